@@ -1,0 +1,165 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, ValueEnum};
+use roughwave::prelude::*;
+
+/// Solves u_tt − Δu + m²u = f(u) on a periodic box. With no flags, runs Shen and Wang's problem.
+#[derive(Debug, Parser)]
+#[command(name = "solve", allow_negative_numbers = true)]
+pub(super) struct Flags {
+    /// Initial u: real or complex, with 1 to 3 axes
+    #[arg(long, value_name = "F.npy", conflicts_with_all = ["rough", "shape", "seed"])]
+    pub(super) u0: Option<PathBuf>,
+    /// Initial u_t [default: zero]
+    #[arg(long, value_name = "F.npy", requires = "u0", conflicts_with_all = ["rough", "shape", "seed"])]
+    pub(super) v0: Option<PathBuf>,
+    /// Regularity of the random data that is used without --u0
+    #[arg(long, value_name = "THETA", default_value_t = 1.5)]
+    pub(super) rough: f64,
+    /// Points along each axis of the random data [default: 8192]
+    #[arg(long, value_name = "N[,N[,N]]", value_delimiter = ',')]
+    pub(super) shape: Vec<usize>,
+    /// Seed of the random data
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub(super) seed: u64,
+    /// Side lengths; one value serves all axes [default: 2π]
+    #[arg(long, value_name = "L[,L[,L]]", value_delimiter = ',')]
+    pub(super) length: Vec<f64>,
+    /// The force
+    #[arg(long, value_name = "NAME", default_value = "sin")]
+    pub(super) f: ForceName,
+    /// The mass m
+    #[arg(long, value_name = "M", default_value_t = 0.0)]
+    pub(super) mass: f64,
+    /// The shift μ, or `data` to take it from the data
+    #[arg(long, value_name = "MU", default_value = "0", value_parser = parse_shift)]
+    pub(super) shift: Shift,
+    /// The scheme; slri* and sym-* are two-step [default: slri2, or lri2 with --implicit]
+    #[arg(long, value_name = "NAME", value_parser = SCHEMES.iter().flat_map(|entry| [entry.0, entry.1]).collect::<Vec<_>>())]
+    scheme: Option<String>,
+    /// What a two-step scheme does about its parasitic mode
+    #[arg(long, value_name = "ACTION", default_value = "stop")]
+    parasite: Parasite,
+    /// Wrap a one-step scheme in the implicit midpoint
+    #[arg(long)]
+    implicit: bool,
+    /// none, two-thirds, or pad:R to evaluate f on R times the points of each axis
+    #[arg(long, value_name = "RULE", default_value = "none", value_parser = parse_dealiasing)]
+    pub(super) dealias: Dealiasing,
+    /// The step τ, negative to run backwards [default: 0.01]
+    #[arg(long, value_name = "TAU")]
+    pub(super) dt: Option<f64>,
+    /// The final time
+    #[arg(long, value_name = "T", default_value_t = 1.0)]
+    pub(super) t_end: f64,
+    /// The most threads to use [default: all cores; under MPI, one a rank]
+    #[arg(long, value_name = "N")]
+    pub(super) threads: Option<usize>,
+    /// Write u, v and t
+    #[arg(long, value_name = "F.npz")]
+    pub(super) out: Option<PathBuf>,
+    /// Record `times` and `energies`, and save the checkpoint, at every K-th step
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u64).range(1..))]
+    pub(super) every: Option<u64>,
+    /// Save the run at the end, and at each --every
+    #[arg(long, value_name = "F")]
+    pub(super) checkpoint: Option<PathBuf>,
+    /// Go on from a checkpoint, given the same equation and scheme flags
+    #[arg(long, value_name = "F")]
+    pub(super) resume: Option<PathBuf>,
+    /// Also print `us_per_step X`, the fastest single step
+    #[arg(long)]
+    pub(super) timing: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(super) enum ForceName {
+    /// sin u
+    Sin,
+    /// −sin u
+    SineGordon,
+    /// u − u³
+    Phi4,
+    /// |u|²u
+    Focusing,
+    /// −|u|²u
+    Defocusing,
+    /// 0
+    Zero,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Parasite {
+    Stop,
+    Filter,
+    Ignore,
+}
+
+/// The name of a one-step scheme, that of its symmetrised form, and the integrator.
+type Entry = (&'static str, &'static str, fn() -> Arc<dyn Integrator>);
+
+const SCHEMES: [Entry; 9] = [
+    ("lri1", "slri1", || Arc::new(Lri1)),
+    ("lri2", "slri2", || Arc::new(Lri2)),
+    ("lri3", "slri3", || Arc::new(Lri3)),
+    ("strang", "sym-strang", || Arc::new(Strang)),
+    ("lawson4", "sym-lawson4", || Arc::new(Lawson4)),
+    ("etdrk4", "sym-etdrk4", || Arc::new(Etdrk4)),
+    ("mollified-impulse", "sym-mollified-impulse", || Arc::new(Trigonometric::mollified_impulse())),
+    ("hairer-lubich", "sym-hairer-lubich", || Arc::new(Trigonometric::hairer_lubich())),
+    ("grimm-hochbruck", "sym-grimm-hochbruck", || Arc::new(Trigonometric::grimm_hochbruck())),
+];
+
+impl Flags {
+    pub(super) fn from_command_line() -> Result<Self, clap::Error> {
+        let flags = Self::try_parse()?;
+        let conflict = if flags.implicit && flags.integrator().1 {
+            "--implicit needs a one-step scheme, such as --scheme lri2"
+        } else if flags.out.is_some() && [&flags.checkpoint, &flags.resume].contains(&&flags.out) {
+            "--out would overwrite the checkpoint; name another file"
+        } else {
+            return Ok(flags);
+        };
+        Err(Self::command().error(ErrorKind::ArgumentConflict, conflict))
+    }
+
+    /// The integrator, and whether it is symmetrised.
+    fn integrator(&self) -> (Arc<dyn Integrator>, bool) {
+        let name = self.scheme.as_deref().unwrap_or(if self.implicit { "lri2" } else { "slri2" });
+        let entry = SCHEMES.iter().find(|entry| [entry.0, entry.1].contains(&name));
+        let (_, symmetrised, integrator) = entry.expect("the parser allows no other name");
+        (integrator(), name == *symmetrised)
+    }
+
+    pub(super) fn scheme(&self) -> Scheme {
+        match (self.integrator(), self.parasite) {
+            ((integrator, false), _) if self.implicit => ImplicitMidpoint::new(integrator).into(),
+            ((integrator, false), _) => integrator.into(),
+            ((integrator, true), Parasite::Stop) => Symmetrize::new(integrator).into(),
+            ((integrator, true), Parasite::Filter) => Symmetrize::new(integrator).filtered().into(),
+            ((integrator, true), Parasite::Ignore) => {
+                Symmetrize::new(integrator).with_guard(Guard::Off).into()
+            }
+        }
+    }
+}
+
+fn parse_shift(text: &str) -> Result<Shift, &'static str> {
+    match text {
+        "data" => Ok(Shift::FromData),
+        _ => text.parse().map(Shift::Given).map_err(|_| "give a number, or `data`"),
+    }
+}
+
+fn parse_dealiasing(text: &str) -> Result<Dealiasing, &'static str> {
+    match (text, text.strip_prefix("pad:").map(str::parse)) {
+        ("none", _) => Ok(Dealiasing::None),
+        ("two-thirds", _) => Ok(Dealiasing::TwoThirds),
+        (_, Some(Ok(ratio))) => Ok(Dealiasing::Padding(ratio)),
+        _ => Err("give none, two-thirds, or pad:R such as pad:2"),
+    }
+}

@@ -1,0 +1,78 @@
+//! `solve` on the ranks of `mpirun`, with the same flags. See `docs/mpi.md`.
+
+#[path = "solve/command/mod.rs"]
+mod command;
+
+use std::process::ExitCode;
+
+use command::{Element, Failure, Machine};
+use roughwave::Grid;
+use roughwave::mpi::collective::SystemOperation;
+use roughwave::mpi::environment::Universe;
+use roughwave::mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use roughwave::mpi::{Threading, initialize_with_threading};
+use roughwave::ndarray::{ArrayD, Axis};
+
+struct Cluster(Universe);
+
+impl Machine for Cluster {
+    fn processes(&self) -> usize {
+        self.0.world().size() as usize
+    }
+
+    fn is_first(&self) -> bool {
+        self.0.world().rank() == 0
+    }
+
+    fn grid<const D: usize>(
+        &self,
+        shape: [usize; D],
+        lengths: [f64; D],
+    ) -> roughwave::Result<Grid<D>> {
+        Grid::distributed(&self.0, shape, lengths)
+    }
+
+    fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure> {
+        let (world, mut culprit) = (self.0.world(), 0);
+        let own = if result.is_err() { world.rank() } else { world.size() };
+        world.all_reduce_into(&own, &mut culprit, SystemOperation::min());
+        if culprit == world.size() {
+            return result;
+        }
+        let mut message =
+            result.err().map(|failure| failure.to_string()).unwrap_or_default().into_bytes();
+        let mut len = message.len();
+        world.process_at_rank(culprit).broadcast_into(&mut len);
+        message.resize(len, 0);
+        world.process_at_rank(culprit).broadcast_into(&mut message[..]);
+        Err(String::from_utf8_lossy(&message).into())
+    }
+
+    /// One plane a message, which stays within MPI's counts.
+    fn gather<V: Element>(&self, mut slab: ArrayD<V>) -> ArrayD<V> {
+        let world = self.0.world();
+        if world.rank() > 0 {
+            world.process_at_rank(0).send(&slab.len_of(Axis(0)));
+            for plane in slab.outer_iter() {
+                let values = plane.as_slice().expect("a solver's arrays are in row order");
+                world.process_at_rank(0).send(bytemuck::cast_slice::<V, f64>(values));
+            }
+            return slab;
+        }
+        let mut plane = slab.index_axis(Axis(0), 0).to_owned();
+        for owner in (1..world.size()).map(|rank| world.process_at_rank(rank)) {
+            for _ in 0..owner.receive::<usize>().0 {
+                let values = plane.as_slice_mut().expect("a copy of a plane in row order");
+                owner.receive_into(bytemuck::cast_slice_mut::<V, f64>(values));
+                slab.push(Axis(0), plane.view()).expect("all planes have one shape");
+            }
+        }
+        slab
+    }
+}
+
+fn main() -> ExitCode {
+    let (universe, _) =
+        initialize_with_threading(Threading::Serialized).expect("MPI is started once");
+    command::main(&Cluster(universe))
+}

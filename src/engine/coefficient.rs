@@ -1,0 +1,169 @@
+//! Functions of ω, each kept once.
+//!
+//! A new function is compared with the known ones at a few values of ω², and takes the identity of
+//! one that it equals to round-off. That is how cos² + sin² becomes 1, and how the evaluations in
+//! Ψ_τ and Ψ_{−τ} are found to be the same, with no rule about any scheme.
+
+use std::array::from_fn;
+
+use super::LinearPart;
+use crate::flow::{Stumpff, first_two};
+use crate::ranks::Ranks;
+
+/// Shares of the largest ω². They are unrelated, so that no function vanishes on all by accident.
+const PROBE_SHARES: [f64; 7] = [1.0, 0.618_034, 0.141_421, 0.027_183, 1.732e-3, 2.236e-5, 3.317e-8];
+/// Those, and the least ω².
+const PROBES: usize = PROBE_SHARES.len() + 1;
+const TOLERANCE: f64 = 4.0 * f64::EPSILON;
+
+/// Equal functions have equal identities, and a function's operands have lower ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Coefficient(pub(super) usize);
+
+impl Coefficient {
+    pub(super) const ZERO: Self = Self(0);
+    pub(super) const ONE: Self = Self(1);
+}
+
+pub(super) enum Definition {
+    Constant(f64),
+    OmegaSquared,
+    Stumpff {
+        function: Stumpff,
+        t: f64,
+    },
+    /// A user's closure, at each of the symbols' values.
+    Tabulated(Vec<f64>),
+    Sum(Coefficient, Coefficient),
+    Product(Coefficient, Coefficient),
+}
+
+/// A function at the probes.
+#[derive(Clone, Copy)]
+struct Probed {
+    values: [f64; PROBES],
+    /// The size of the terms that made each value, and so of its round-off.
+    sizes: [f64; PROBES],
+}
+
+impl Probed {
+    fn exactly(values: [f64; PROBES]) -> Self {
+        Self { values, sizes: values.map(f64::abs) }
+    }
+
+    fn is(&self, other: impl Fn(usize) -> f64) -> bool {
+        (0..PROBES).all(|at| {
+            self.sizes[at].is_finite()
+                && (self.values[at] - other(at)).abs() <= TOLERANCE * self.sizes[at]
+        })
+    }
+}
+
+pub(super) struct Coefficients<'a> {
+    pub(super) linear: &'a LinearPart,
+    ranks: Ranks,
+    /// The same on every rank, so that all compile the same plan.
+    probes: [f64; PROBES],
+    pub(super) definitions: Vec<Definition>,
+    probed: Vec<Probed>,
+}
+
+impl<'a> Coefficients<'a> {
+    pub(super) fn new(linear: &'a LinearPart, ranks: Ranks) -> Self {
+        let [least, largest] = linear.symbols.range().map(|symbol| linear.omega_squared(symbol));
+        let probes = from_fn(|at| PROBE_SHARES.get(at).map_or(least, |share| share * largest));
+        let definitions = vec![Definition::Constant(0.0), Definition::Constant(1.0)];
+        let probed = vec![Probed::exactly([0.0; PROBES]), Probed::exactly([1.0; PROBES])];
+        Self { linear, ranks, probes, definitions, probed }
+    }
+
+    pub(super) fn constant(&mut self, value: f64) -> Coefficient {
+        self.intern(Definition::Constant(value), Probed::exactly([value; PROBES]))
+    }
+
+    pub(super) fn omega_squared(&mut self) -> Coefficient {
+        self.intern(Definition::OmegaSquared, Probed::exactly(self.probes))
+    }
+
+    pub(super) fn stumpff(&mut self, k: u32, t: f64) -> Coefficient {
+        let function = Stumpff::new(k);
+        let values = self.probes.map(|w2| function.at(t * t * w2, first_two(t, w2)));
+        self.intern(Definition::Stumpff { function, t: t.abs() }, Probed::exactly(values))
+    }
+
+    /// `None` if some ω is not real.
+    pub(super) fn of_omega(&mut self, function: &dyn Fn(f64) -> f64) -> Option<Coefficient> {
+        if self.probes[PROBES - 1] < 0.0 {
+            return None;
+        }
+        let at_symbol = |&symbol: &f64| function(self.linear.omega_squared(symbol).sqrt());
+        let symbols = self.linear.symbols.values();
+        let table: Vec<f64> = self.ranks.or_abort(|| symbols.iter().map(at_symbol).collect());
+        let known = self.definitions.iter().position(|definition| {
+            matches!(definition, Definition::Tabulated(other) if self.ranks.all(*other == table))
+        });
+        // A closure may do anything between the probes. Arbitrary values there make it an unknown,
+        // so that only identities which hold for every function are used.
+        let arbitrary =
+            from_fn(|at| 1.5 + ((self.definitions.len() * PROBES + at).pow(2) as f64).sin());
+        let new = || self.intern(Definition::Tabulated(table), Probed::exactly(arbitrary));
+        Some(known.map_or_else(new, Coefficient))
+    }
+
+    pub(super) fn sum(&mut self, a: Coefficient, b: Coefficient) -> Coefficient {
+        if a.min(b) == Coefficient::ZERO {
+            return a.max(b);
+        }
+        self.intern(Definition::Sum(a, b), self.combined(a, b, |a, b| a + b))
+    }
+
+    pub(super) fn product(&mut self, a: Coefficient, b: Coefficient) -> Coefficient {
+        match a.min(b) {
+            Coefficient::ZERO => Coefficient::ZERO,
+            Coefficient::ONE => a.max(b),
+            _ => self.intern(Definition::Product(a, b), self.combined(a, b, |a, b| a * b)),
+        }
+    }
+
+    pub(super) fn as_constant(&self, coefficient: Coefficient) -> Option<f64> {
+        match self.definitions[coefficient.0] {
+            Definition::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The constant r with a = r·b for all `pairs` (a, b), if there is one.
+    pub(super) fn common_ratio(&self, pairs: &[[Coefficient; 2]]) -> Option<f64> {
+        let pairs = pairs.iter().map(|pair| pair.map(|coefficient| &self.probed[coefficient.0]));
+        let candidates = pairs.clone().flat_map(|[a, b]| {
+            // The share of b that survived cancellation says how good this quotient is.
+            (0..PROBES)
+                .map(move |at| (b.values[at].abs() / b.sizes[at], a.values[at] / b.values[at]))
+        });
+        let usable = candidates.filter(|(quality, ratio)| (quality * ratio).is_finite());
+        let (_, ratio) = usable.max_by(|first, second| first.0.total_cmp(&second.0))?;
+        pairs.into_iter().all(|[a, b]| a.is(|at| ratio * b.values[at])).then_some(ratio)
+    }
+
+    fn combined(&self, a: Coefficient, b: Coefficient, operation: fn(f64, f64) -> f64) -> Probed {
+        let (a, b) = (&self.probed[a.0], &self.probed[b.0]);
+        Probed {
+            values: from_fn(|at| operation(a.values[at], b.values[at])),
+            sizes: from_fn(|at| operation(a.sizes[at], b.sizes[at])),
+        }
+    }
+
+    fn intern(&mut self, mut definition: Definition, mut probed: Probed) -> Coefficient {
+        if let Some(known) = self.probed.iter().position(|known| probed.is(|at| known.values[at])) {
+            return Coefficient(known);
+        }
+        let at_least_omega = probed.values[PROBES - 1];
+        if probed.is(|_| at_least_omega) {
+            (definition, probed) =
+                (Definition::Constant(at_least_omega), Probed::exactly([at_least_omega; PROBES]));
+        }
+        self.definitions.push(definition);
+        self.probed.push(probed);
+        Coefficient(self.probed.len() - 1)
+    }
+}

@@ -1,0 +1,131 @@
+//! A formula as pointwise evaluations of linear combinations.
+
+use std::collections::BTreeMap;
+
+use super::coefficient::{Coefficient, Coefficients};
+use crate::formula::{Level, Part};
+use crate::nonlinearity::Term;
+
+/// A stored spectrum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Register {
+    State(Level, Part),
+    /// An evaluation that a later pass, or the next step, needs.
+    Extra(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Source {
+    Register(Register),
+    /// The transform of the evaluation with this index.
+    Evaluation(usize),
+    /// The output with this index, rounded exactly as it will be stored.
+    Output(usize),
+}
+
+/// Σ coefficient(ω) · source. No coefficient is zero.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Combination(pub(super) BTreeMap<Source, Coefficient>);
+
+impl Combination {
+    pub(super) fn of(source: Source) -> Self {
+        Self([(source, Coefficient::ONE)].into())
+    }
+
+    /// Adds `factor` times `other`.
+    pub(super) fn add(
+        &mut self,
+        factor: Coefficient,
+        other: &Self,
+        algebra: &mut Coefficients<'_>,
+    ) {
+        for (&source, &coefficient) in &other.0 {
+            let term = algebra.product(factor, coefficient);
+            match algebra.sum(self.coefficient(source), term) {
+                Coefficient::ZERO => self.0.remove(&source),
+                sum => self.0.insert(source, sum),
+            };
+        }
+    }
+
+    pub(super) fn coefficient(&self, source: Source) -> Coefficient {
+        self.0.get(&source).copied().unwrap_or(Coefficient::ZERO)
+    }
+
+    /// The evaluations in it.
+    pub(super) fn evaluations(&self) -> impl Iterator<Item = usize> {
+        self.0.keys().filter_map(|source| match *source {
+            Source::Evaluation(index) => Some(index),
+            _ => None,
+        })
+    }
+
+    pub(super) fn rename(&mut self, old: Source, new: Source) {
+        if let Some(coefficient) = self.0.remove(&old) {
+            self.0.insert(new, coefficient);
+        }
+    }
+}
+
+/// A field in physical space.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Operand {
+    /// The part that comes through an inverse transform.
+    pub(super) spectral: Combination,
+    /// Multiples of evaluations of the same stage, which need no transform.
+    pub(super) pointwise: Vec<(f64, usize)>,
+}
+
+impl From<Combination> for Operand {
+    fn from(spectral: Combination) -> Self {
+        Self { spectral, pointwise: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Operation {
+    /// A function of the nonlinearity, this many steps after the start. That is 0 if f ignores time.
+    Term(Term, f64),
+    Product,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Evaluation {
+    pub(super) operation: Operation,
+    pub(super) operands: Vec<Operand>,
+    /// The visit to physical space in which it is done. `None` if nothing needs it.
+    pub(super) stage: Option<usize>,
+    /// Multiples of other evaluations of its stage that are added before it is transformed.
+    pub(super) addends: Vec<(f64, usize)>,
+}
+
+/// An evaluation refers only to earlier ones, except among its addends.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Graph {
+    pub(super) evaluations: Vec<Evaluation>,
+    pub(super) outputs: Vec<(Register, Combination)>,
+    /// Whether f depends on time.
+    pub(super) timed: bool,
+}
+
+impl Graph {
+    pub(super) fn output_index(&self, register: Register) -> Option<usize> {
+        self.outputs.iter().position(|(written, _)| *written == register)
+    }
+
+    /// Every combination that is formed in Fourier space.
+    pub(super) fn combinations(&mut self) -> impl Iterator<Item = &mut Combination> {
+        let operands = self.evaluations.iter_mut().flat_map(|evaluation| &mut evaluation.operands);
+        let outputs = self.outputs.iter_mut().map(|(_, combination)| combination);
+        operands.map(|operand| &mut operand.spectral).chain(outputs)
+    }
+
+    /// The evaluations that `combination` needs, directly or through outputs.
+    pub(super) fn needs(&self, combination: &Combination) -> Vec<usize> {
+        let through_outputs = combination.0.keys().filter_map(|source| match *source {
+            Source::Output(index) => Some(self.outputs[index].1.evaluations()),
+            _ => None,
+        });
+        combination.evaluations().chain(through_outputs.flatten()).collect()
+    }
+}

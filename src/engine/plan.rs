@@ -1,0 +1,295 @@
+//! A graph laid out as passes over memory, with a slot for every intermediate field.
+//!
+//! A pass starts with its incoming fields in the first slots. Each of its instructions then writes
+//! the next free slot, and reads only earlier ones.
+
+use std::collections::BTreeMap;
+
+use super::coefficient::Coefficient;
+use super::graph::{Combination, Graph, Operand, Operation, Register, Source};
+use super::index_in;
+use crate::formula::{Level, Repeat};
+use crate::fourier::Capacity;
+use crate::nonlinearity::Term;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Place {
+    Slot(usize),
+    Register(Register),
+}
+
+/// Work in Fourier space.
+#[derive(Clone, Debug, Default)]
+pub(super) struct ModePass {
+    pub(super) incoming: usize,
+    pub(super) sums: Vec<Vec<(Coefficient, Place)>>,
+    /// Slots that are copied to registers once all sums are done.
+    pub(super) stores: Vec<(usize, Register)>,
+    pub(super) outgoing: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub(super) enum Instruction {
+    /// Takes the slots of u and of two directions.
+    Evaluate(Operation, [usize; 3]),
+    /// Writes two slots, f(u) and f′(u)a, from those of u and a.
+    ForceAndDerivative {
+        steps: f64,
+        u: usize,
+        a: usize,
+    },
+    Sum(Vec<(f64, usize)>),
+}
+
+/// Work in physical space.
+#[derive(Debug, Default)]
+pub(super) struct PointPass {
+    pub(super) incoming: usize,
+    pub(super) instructions: Vec<Instruction>,
+    pub(super) outgoing: Vec<usize>,
+    slots: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub(super) repeat: Repeat,
+    /// Fills the kept registers, unless the run before has.
+    pub(super) opening: Option<Box<Plan>>,
+    pub(super) stages: Vec<(ModePass, PointPass)>,
+    pub(super) closing: ModePass,
+    /// `closing` also does the first pass of the next run, while its results are in the cache.
+    pub(super) looks_ahead: bool,
+    /// The number of [`Register::Extra`] that it uses.
+    pub(super) extras: usize,
+}
+
+/// Where a mode pass finds each source that is not simply its register.
+type Places = BTreeMap<Source, Place>;
+
+impl Plan {
+    pub(super) fn new(graph: &Graph, repeat: Repeat, opening: Option<&Graph>) -> Self {
+        let count =
+            graph.evaluations.iter().filter_map(|e| e.stage).max().map_or(0, |last| last + 1);
+        let arguments: Vec<_> = (0..count).map(|stage| arguments_of(graph, stage)).collect();
+        // The evaluations that must be at hand in mode pass `first` or later.
+        let needed_from = |first: usize| -> Vec<usize> {
+            let outputs = graph.outputs.iter().map(|(_, sum)| sum).filter(|_| first <= count);
+            let sums = arguments.iter().skip(first).flatten().copied().chain(outputs);
+            sums.flat_map(Combination::evaluations).collect()
+        };
+
+        let mut extras = opening.map_or(0, |opening| opening.outputs.len());
+        let (mut stages, mut pass, mut places) = (Vec::new(), ModePass::default(), Places::new());
+        for (stage, arguments) in arguments.iter().enumerate() {
+            arguments.iter().for_each(|argument| pass.send(argument, graph, &places));
+            let still_needed = needed_from(stage + 1);
+            for (source, place) in &mut places {
+                if let (&Source::Evaluation(index), Place::Slot(slot)) = (source, *place)
+                    && still_needed.contains(&index)
+                {
+                    pass.stores.push((slot, Register::Extra(extras)));
+                    (*place, extras) = (Place::Register(Register::Extra(extras)), extras + 1);
+                }
+            }
+            let is_result = |index: &usize| {
+                graph.evaluations[*index].stage == Some(stage) && still_needed.contains(index)
+            };
+            let results: Vec<usize> = (0..graph.evaluations.len()).filter(is_result).collect();
+            places.extend(
+                results
+                    .iter()
+                    .enumerate()
+                    .map(|(slot, &e)| (Source::Evaluation(e), Place::Slot(slot))),
+            );
+            let next = ModePass { incoming: results.len(), ..ModePass::default() };
+            stages.push((
+                std::mem::replace(&mut pass, next),
+                PointPass::new(graph, stage, arguments, &results),
+            ));
+        }
+        for (register, sum) in &graph.outputs {
+            let slot = pass.form(sum, graph, &places);
+            pass.stores.push((slot, *register));
+        }
+        let looks_ahead =
+            arguments.first().is_some_and(|first| pass.look_ahead(first, graph, repeat));
+        let opening = opening.map(|opening| Box::new(Self::new(opening, Repeat::Never, None)));
+        Self { repeat, opening, stages, closing: pass, looks_ahead, extras }
+    }
+
+    fn mode_passes(&self) -> impl Iterator<Item = &ModePass> {
+        self.with_opening()
+            .flat_map(|plan| plan.stages.iter().map(|(modes, _)| modes).chain([&plan.closing]))
+    }
+
+    fn with_opening(&self) -> impl Iterator<Item = &Self> {
+        self.opening.as_deref().into_iter().chain([self])
+    }
+
+    pub(super) fn coefficients(&self) -> impl Iterator<Item = Coefficient> {
+        let sums =
+            self.mode_passes().flat_map(|pass| &pass.sums).filter(|sum| copied(sum).is_none());
+        sums.flatten().map(|&(coefficient, _)| coefficient)
+    }
+
+    pub(super) fn capacity(&self) -> Capacity {
+        let point_passes =
+            self.with_opening().flat_map(|plan| &plan.stages).map(|(_, points)| points);
+        Capacity {
+            fields: self
+                .mode_passes()
+                .map(|pass| pass.incoming.max(pass.outgoing.len()))
+                .fold(0, usize::max),
+            point_slots: point_passes.map(|pass| pass.slots).fold(0, usize::max),
+            mode_slots: self
+                .mode_passes()
+                .map(|pass| pass.incoming + pass.sums.len())
+                .fold(0, usize::max),
+        }
+    }
+}
+
+/// The source of a sum that is a mere copy.
+pub(super) fn copied(sum: &[(Coefficient, Place)]) -> Option<Place> {
+    if let [(Coefficient::ONE, place)] = *sum { Some(place) } else { None }
+}
+
+/// The distinct combinations that `stage` needs in physical space.
+fn arguments_of(graph: &Graph, stage: usize) -> Vec<&Combination> {
+    let mut arguments = Vec::new();
+    for evaluation in graph.evaluations.iter().filter(|evaluation| evaluation.stage == Some(stage))
+    {
+        for operand in evaluation.operands.iter().filter(|operand| !operand.spectral.0.is_empty()) {
+            index_in(&mut arguments, &operand.spectral);
+        }
+    }
+    arguments
+}
+
+impl ModePass {
+    /// A slot that holds `sum`.
+    fn form(&mut self, sum: &Combination, graph: &Graph, places: &Places) -> usize {
+        let mut place_of = |source: Source| match (places.get(&source), source) {
+            (None, Source::Register(register)) => Place::Register(register),
+            (None, Source::Output(index)) => {
+                Place::Slot(self.form(&graph.outputs[index].1, graph, places))
+            }
+            _ => places[&source],
+        };
+        let terms: Vec<_> =
+            sum.0.iter().map(|(&source, &factor)| (factor, place_of(source))).collect();
+        match copied(&terms) {
+            Some(Place::Slot(slot)) => slot,
+            _ => self.incoming + index_in(&mut self.sums, terms),
+        }
+    }
+
+    /// Sends `sum` to physical space, in a slot of its own since the transform destroys it.
+    fn send(&mut self, sum: &Combination, graph: &Graph, places: &Places) {
+        let mut slot = self.form(sum, graph, places);
+        if self.outgoing.contains(&slot) {
+            self.sums.push(vec![(Coefficient::ONE, Place::Slot(slot))]);
+            slot = self.incoming + self.sums.len() - 1;
+        }
+        self.outgoing.push(slot);
+    }
+
+    /// Sends the next run's first `arguments`, if this pass's results are all that they need.
+    fn look_ahead(&mut self, arguments: &[&Combination], graph: &Graph, repeat: Repeat) -> bool {
+        let Some(input) = repeat.input() else { return false };
+        let as_input = |&(slot, register): &(usize, Register)| match register {
+            Register::State(Level::Next, part) => {
+                (Source::Register(Register::State(input, part)), Place::Slot(slot))
+            }
+            _ => (Source::Register(register), Place::Slot(slot)),
+        };
+        let places: Places = self.stores.iter().map(as_input).collect();
+        let is_known = |source: &Source| match *source {
+            Source::Output(index) => {
+                graph.outputs[index].1.0.keys().all(|inner| places.contains_key(inner))
+            }
+            _ => places.contains_key(source),
+        };
+        let possible = arguments.iter().flat_map(|sum| sum.0.keys()).all(is_known);
+        if possible {
+            arguments.iter().for_each(|argument| self.send(argument, graph, &places));
+        }
+        possible
+    }
+}
+
+impl PointPass {
+    fn new(graph: &Graph, stage: usize, arguments: &[&Combination], results: &[usize]) -> Self {
+        let mut pass =
+            Self { incoming: arguments.len(), slots: arguments.len(), ..Self::default() };
+        let members =
+            || graph.evaluations.iter().enumerate().filter(|(_, e)| e.stage == Some(stage));
+        let mut slots: BTreeMap<usize, usize> = BTreeMap::new();
+        for (index, evaluation) in members() {
+            if slots.contains_key(&index) {
+                continue;
+            }
+            let operands =
+                evaluation.operands.iter().map(|operand| pass.operand(operand, arguments, &slots));
+            let operands: Vec<usize> = operands.collect();
+            let partner = members().find(|(other, derivative)| {
+                let Operation::Term(Term::Force, steps) = evaluation.operation else {
+                    return false;
+                };
+                !slots.contains_key(other)
+                    && derivative.operation == Operation::Term(Term::Derivative, steps)
+                    && derivative.operands[0] == evaluation.operands[0]
+                    && derivative.operands[1].pointwise.is_empty()
+            });
+            let instruction = match (partner, evaluation.operation) {
+                (Some((other, derivative)), Operation::Term(_, steps)) => {
+                    let a = pass.operand(&derivative.operands[1], arguments, &slots);
+                    slots.insert(other, pass.slots + 1);
+                    Instruction::ForceAndDerivative { steps, u: operands[0], a }
+                }
+                (_, operation) => Instruction::Evaluate(
+                    operation,
+                    [0, 1, 2].map(|at| operands[at % operands.len()]),
+                ),
+            };
+            slots.insert(index, pass.push(instruction));
+        }
+        for &result in results {
+            let terms =
+                [(1.0, result)].into_iter().chain(graph.evaluations[result].addends.clone());
+            let slot = pass.sum(terms.map(|(weight, index)| (weight, slots[&index])).collect());
+            pass.outgoing.push(slot);
+        }
+        pass
+    }
+
+    fn operand(
+        &mut self,
+        operand: &Operand,
+        arguments: &[&Combination],
+        slots: &BTreeMap<usize, usize>,
+    ) -> usize {
+        let transformed = arguments.iter().position(|&argument| *argument == operand.spectral);
+        let pointwise = operand.pointwise.iter().map(|(weight, index)| (*weight, slots[index]));
+        self.sum(transformed.map(|slot| (1.0, slot)).into_iter().chain(pointwise).collect())
+    }
+
+    fn sum(&mut self, terms: Vec<(f64, usize)>) -> usize {
+        if let [(1.0, slot)] = *terms { slot } else { self.push(Instruction::Sum(terms)) }
+    }
+
+    /// Returns the first slot that `instruction` writes.
+    fn push(&mut self, instruction: Instruction) -> usize {
+        let first = self.slots;
+        self.slots += instruction.width();
+        self.instructions.push(instruction);
+        first
+    }
+}
+
+impl Instruction {
+    /// The number of slots that it writes.
+    pub(super) fn width(&self) -> usize {
+        if matches!(self, Self::ForceAndDerivative { .. }) { 2 } else { 1 }
+    }
+}

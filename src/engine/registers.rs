@@ -1,0 +1,143 @@
+//! The stored spectra.
+
+use ndarray::{ArrayView2, ArrayViewMut2, Axis, ShapeBuilder, s};
+use num_complex::Complex;
+
+use super::graph::Register;
+use crate::error::Result;
+use crate::formula::Level;
+use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded};
+use crate::value::Real;
+
+/// Which stored state plays each [`Level`]. Swapping two of them moves no data.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Binding([usize; 4]);
+
+impl Binding {
+    pub(crate) const FIRST: Self = Self([0, 1, 2, 3]);
+
+    pub(crate) fn place(self, level: Level) -> usize {
+        self.0[level as usize]
+    }
+
+    pub(crate) fn swapped(mut self, a: Level, b: Level) -> Self {
+        self.0.swap(a as usize, b as usize);
+        self
+    }
+}
+
+/// Arrays of `[register × component][mode]`. A state takes no memory until it is written.
+#[derive(Clone)]
+pub(super) struct Registers<R: Real> {
+    states: Buffer<Complex<R>>,
+    extras: Buffer<Complex<R>>,
+    components: usize,
+    modes: usize,
+}
+
+/// One thread's modes of all registers.
+pub(super) struct Share<'a, R> {
+    states: ArrayViewMut2<'a, Complex<R>>,
+    extras: ArrayViewMut2<'a, Complex<R>>,
+    components: usize,
+    binding: Binding,
+}
+
+impl<R: Real> Registers<R> {
+    pub(super) fn new(transform: &Transform<R>, states: usize) -> Result<Self> {
+        let (components, modes) = (transform.components, transform.layout.own_modes());
+        let states = Buffer::zeroed((2 * states * components).saturating_mul(padded::<R>(modes)))?;
+        Ok(Self { states, extras: Buffer::zeroed(0)?, components, modes })
+    }
+
+    fn register_len(&self) -> usize {
+        self.components * padded::<R>(self.modes)
+    }
+
+    pub(super) fn extras(&self) -> usize {
+        self.extras.len() / self.register_len()
+    }
+
+    /// Their contents are lost.
+    pub(super) fn set_extras(&mut self, count: usize) -> Result<()> {
+        self.extras = Buffer::zeroed(count.saturating_mul(self.register_len()))?;
+        Ok(())
+    }
+
+    pub(super) fn bytes_with(&self, extras: usize) -> f64 {
+        (self.states.len() as f64 + extras as f64 * self.register_len() as f64)
+            * size_of::<Complex<R>>() as f64
+    }
+
+    pub(super) fn state(&self, place: usize) -> [Spectrum<'_, R>; 2] {
+        [0, 1].map(|part| {
+            let register =
+                &self.states[(2 * place + part) * self.register_len()..][..self.register_len()];
+            let rows = ArrayView2::from_shape([self.components, padded::<R>(self.modes)], register);
+            rows.expect("cut to this shape").slice_move(s![.., ..self.modes])
+        })
+    }
+
+    pub(super) fn state_mut(&mut self, place: usize) -> [SpectrumMut<'_, R>; 2] {
+        let len = 2 * self.register_len();
+        rows(&mut self.states[place * len..][..len], self.modes)
+            .split_at(Axis(0), self.components)
+            .into()
+    }
+
+    pub(super) fn shares(
+        &mut self,
+        len: usize,
+        binding: Binding,
+    ) -> impl Iterator<Item = Share<'_, R>> + Send {
+        let mut rest = (rows(&mut self.states, self.modes), rows(&mut self.extras, self.modes));
+        let components = self.components;
+        std::iter::from_fn(move || {
+            let [states, extras] = [&mut rest.0, &mut rest.1].map(|array| {
+                let whole = std::mem::replace(array, rows(&mut [], 0));
+                let cut = len.min(whole.ncols());
+                let (first, later) = whole.split_at(Axis(1), cut);
+                *array = later;
+                first
+            });
+            Some(Share { states, extras, components, binding })
+        })
+    }
+}
+
+fn rows<R: Real>(buffer: &mut [Complex<R>], modes: usize) -> ArrayViewMut2<'_, Complex<R>> {
+    let stride = padded::<R>(modes);
+    let shape = if buffer.is_empty() {
+        [0, 0].strides([0, 0])
+    } else {
+        [buffer.len() / stride, modes].strides([stride, 1])
+    };
+    ArrayViewMut2::from_shape(shape, buffer).expect("allocated for this shape")
+}
+
+impl<R: Real> Share<'_, R> {
+    /// Whether it is a state, and its row.
+    fn find(&self, register: Register, component: usize) -> (bool, usize) {
+        match register {
+            Register::State(level, part) => (
+                true,
+                (2 * self.binding.place(level) + part as usize) * self.components + component,
+            ),
+            Register::Extra(index) => (false, index * self.components + component),
+        }
+    }
+
+    pub(super) fn get(&self, register: Register, component: usize) -> &[Complex<R>] {
+        let (is_state, row) = self.find(register, component);
+        if is_state { &self.states } else { &self.extras }
+            .row(row)
+            .to_slice()
+            .expect("rows are contiguous")
+    }
+
+    pub(super) fn get_mut(&mut self, register: Register, component: usize) -> &mut [Complex<R>] {
+        let (is_state, row) = self.find(register, component);
+        let array = if is_state { &mut self.states } else { &mut self.extras };
+        array.row_mut(row).into_slice().expect("rows are contiguous")
+    }
+}

@@ -1,0 +1,131 @@
+//! An equation whose settings have been checked, with its plans.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use ndarray::ArrayView3;
+
+use super::{Collocation, KleinGordon};
+use crate::error::{Error, Result};
+use crate::flow::LinearFlow;
+use crate::fourier::{Threads, Transform};
+use crate::grid::{Grid, Spectra};
+use crate::nonlinearity::{Piece, Term, check_at};
+use crate::value::{Real, Value, components, weighted_sum};
+
+/// The points of the initial data on which the nonlinearity is checked.
+const SAMPLES: usize = 24;
+
+#[derive(Clone)]
+pub(crate) struct Discrete<V: Value, const D: usize> {
+    pub(crate) equation: KleinGordon<V, D>,
+    pub(crate) flow: LinearFlow<D>,
+    pub(crate) spectra: Spectra<V, D>,
+    pub(crate) collocation: Arc<Collocation<V::Real>>,
+}
+
+impl<V: Value, const D: usize> Discrete<V, D> {
+    pub(crate) fn new(equation: KleinGordon<V, D>, threads: Option<usize>) -> Result<Self> {
+        let (grid, ranks) = (equation.grid, equation.grid.ranks());
+        let (fine, sampling) = equation.dealiasing.sampling(&grid)?;
+        let coefficients = equation.coefficient.as_ref().map(|values| {
+            let checked = grid.checked("the coefficient", values)?;
+            if fine == grid {
+                Ok(checked.iter().copied().collect())
+            } else {
+                grid.resampled_values(values, &fine)
+            }
+        });
+        let coefficients = coefficients.transpose()?;
+        let flow = match &equation.dispersion {
+            Some(law) => LinearFlow::with_dispersion(grid, equation.mass, &**law)?,
+            None => LinearFlow::new(grid, equation.mass)?,
+        };
+
+        // Ranks usually have a core each, so threads inside them must be asked for.
+        let allowed = threads.or((ranks.count > 1).then_some(1));
+        let [planes, rows, len] = sampling.points;
+        let own_planes = planes.div_ceil(ranks.count);
+        let threads = ranks.agree(Threads::new(allowed, own_planes, own_planes * rows * len))?;
+        let spectra = Spectra::new(&grid, threads.clone());
+        let transform = match sampling.cutoff {
+            Some(_) => Transform::new(grid.layout(), sampling, V::COMPONENTS, threads),
+            None => spectra.transform.clone(),
+        };
+        let step_along = |axis: usize| from_fn(|a| if a == axis { fine.spacing()[a] } else { 0.0 });
+        let steps = Grid::<D>::spread(from_fn(step_along), [0.0; 3]);
+        let collocation =
+            Collocation { transform, kernel: equation.kernel.clone(), coefficients, steps };
+        Ok(Self { equation, flow, spectra, collocation: Arc::new(collocation) })
+    }
+
+    pub(crate) fn grid(&self) -> &Grid<D> {
+        &self.equation.grid
+    }
+
+    /// Checks that f is finite, and that its relatives agree with it, on samples of the data.
+    pub(crate) fn check_nonlinearity(
+        &self,
+        [u, v]: [ArrayView3<'_, V>; 2],
+        time: f64,
+    ) -> Result<()> {
+        let (kernel, ranks) = (&*self.equation.kernel, self.grid().ranks());
+        let check_sample = |sample: usize| {
+            // Irrational strides reach every region of every axis.
+            let fractions =
+                [0.819_172, 0.671_043, 0.549_700].map(|stride| (stride * sample as f64).fract());
+            let index_in =
+                |shape: [usize; 3]| from_fn(|a| (fractions[a] * shape[a] as f64) as usize);
+            let [_, rows, len] = self.collocation.transform.sampling.points;
+            let [plane, row, point]: [usize; 3] =
+                index_in([self.collocation.transform.own_planes().len(), rows, len]);
+            let piece = Piece { time, ..self.collocation.piece(plane, row, point..point + 1) };
+            let index: [usize; 3] = index_in(u.dim().into());
+
+            let value = components(&u[index]);
+            let mut force = value.to_vec();
+            kernel.evaluate(Term::Force, piece, [value; 3], &mut force);
+            if !force.iter().all(|component| component.widen().is_finite()) {
+                return Err(Error::NonFiniteForce { u: value.iter().map(|u| u.widen()).collect() });
+            }
+            // Where u starts at zero, only v tells where it is going.
+            let later = weighted_sum([(Real::of(1.0), u[index]), (Real::of(0.25), v[index])]);
+            check_at(kernel, value, piece)
+                .and_then(|()| check_at(kernel, components(&later), piece))
+        };
+        ranks.agree(ranks.or_abort(|| (0..SAMPLES.min(u.len())).try_for_each(check_sample)))
+    }
+
+    /// Numbers that tell this equation from most others, each with the setting that it stands for.
+    #[cfg(feature = "checkpoint")]
+    pub(crate) fn signature(&self) -> [(&'static str, f64); 6] {
+        let (equation, lengths) = (&self.equation, self.grid().lengths());
+        let k = lengths.map(|length| std::f64::consts::TAU / length);
+        let k: [f64; D] = from_fn(|axis| (axis + 2) as f64 * k[axis]);
+        let dispersion =
+            equation.dispersion.as_ref().map_or(crate::grid::squared_norm(k), |law| law(k));
+        let dealiasing = match equation.dealiasing {
+            super::Dealiasing::None => 0.0,
+            super::Dealiasing::TwoThirds => 2.0 / 3.0,
+            super::Dealiasing::Padding(ratio) => ratio,
+        };
+        let coefficients = equation.coefficient.iter().flat_map(|values| values.iter());
+        let [coefficient] = self.grid().ranks().sum([coefficients.map(|value| value.abs()).sum()]);
+        let origin = from_fn(|axis| lengths.get(axis).map_or(0.0, |length| 0.45 * length));
+        let force_at = |u: f64| {
+            let (u, mut force) =
+                (vec![Real::of(u); V::COMPONENTS], vec![Real::of(0.0); V::COMPONENTS]);
+            let piece = Piece { origin, time: 0.75, ..Piece::PROBE };
+            equation.kernel.evaluate(Term::Force, piece, [&u; 3], &mut force);
+            force.into_iter().map(Real::widen).sum()
+        };
+        [
+            ("mass", equation.mass.abs()),
+            ("sample of the dispersion law", dispersion),
+            ("dealiasing ratio", dealiasing),
+            ("sum of |coefficient|", coefficient),
+            ("f(0.25)", force_at(0.25)),
+            ("f(1.5)", force_at(1.5)),
+        ]
+    }
+}

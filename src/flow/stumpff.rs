@@ -1,0 +1,56 @@
+//! Stumpff's functions cₖ(x) = Σⱼ (−x)ʲ/(2j + k)! at x = t²ω².
+//!
+//! Since L² = −ω², φₖ(tL) = cₖ·I + t·cₖ₊₁·L. Unlike forms with L⁻¹, this holds for ω² ≤ 0 too,
+//! and loses no digits at small tω.
+
+/// c₀ = cos tω and c₁ = sin tω / tω, from which the others follow.
+pub(crate) fn first_two(t: f64, omega_squared: f64) -> [f64; 2] {
+    let angle = t.abs() * omega_squared.abs().sqrt();
+    if angle == 0.0 {
+        [1.0, 1.0]
+    } else if omega_squared < 0.0 {
+        [angle.cosh(), angle.sinh() / angle]
+    } else {
+        let (sin, cos) = angle.sin_cos();
+        [cos, sin / angle]
+    }
+}
+
+/// cₖ for one k, with all that does not depend on x worked out.
+pub(crate) struct Stumpff {
+    k: u32,
+    /// Below this |x| the recurrence would magnify errors, and the series' terms still fall.
+    series_limit: f64,
+    /// The series' coefficients, highest first.
+    series: Vec<f64>,
+}
+
+impl Stumpff {
+    pub(crate) fn new(k: u32) -> Self {
+        // 1/k! underflows soon after, so every later function is zero too.
+        let k = k.min(200);
+        let series_limit = f64::from(k * k.saturating_sub(1)) * 2.0;
+        let mut series = vec![(1..=k).fold(1.0, |value, n| value / f64::from(n))];
+        let (mut n, mut relative_size) = (f64::from(k), 1.0);
+        while relative_size > 1e-18 {
+            let ratio = 1.0 / ((n + 1.0) * (n + 2.0));
+            series.push(-series[series.len() - 1] * ratio);
+            (n, relative_size) = (n + 2.0, relative_size * ratio * series_limit);
+        }
+        series.reverse();
+        Self { k, series_limit, series }
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, x: f64, first_two: [f64; 2]) -> f64 {
+        if x.abs() < self.series_limit {
+            return self.series.iter().fold(0.0, |sum, coefficient| sum * x + coefficient);
+        }
+        let (mut value, mut inverse_factorial) = (first_two[self.k as usize % 2], 1.0);
+        for n in (self.k % 2..self.k.saturating_sub(1)).step_by(2) {
+            value = (inverse_factorial - value) / x;
+            inverse_factorial /= f64::from((n + 1) * (n + 2));
+        }
+        value
+    }
+}

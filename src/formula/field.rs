@@ -1,0 +1,97 @@
+//! Expressions for fields and states, and the nonlinearity applied to them.
+
+use std::fmt;
+use std::rc::Rc;
+
+use super::{Level, Multiplier};
+
+/// An expression for a field.
+#[derive(Clone)]
+#[must_use]
+pub struct Field(pub(crate) Rc<FieldNode>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Part {
+    U,
+    V,
+}
+
+pub(crate) enum FieldNode {
+    Zero,
+    /// Part of a stored state, which lies `delay` after the step's start.
+    Input {
+        level: Level,
+        part: Part,
+        delay: f64,
+    },
+    Sum(Field, Field),
+    Scaled(Multiplier, Field),
+    Product(Field, Field),
+    /// f at a point, differentiated in none, one or two directions.
+    Force {
+        at: Field,
+        directions: Vec<Field>,
+    },
+}
+
+impl Field {
+    /// The field that is zero everywhere.
+    pub fn zero() -> Self {
+        FieldNode::Zero.into_field()
+    }
+}
+
+impl FieldNode {
+    pub(super) fn into_field(self) -> Field {
+        Field(Rc::new(self))
+    }
+}
+
+impl fmt::Debug for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Field").finish_non_exhaustive()
+    }
+}
+
+/// An expression for a state U = (u, v), where v = u_t.
+#[derive(Clone, Debug)]
+#[must_use]
+#[non_exhaustive]
+pub struct State {
+    /// The field.
+    pub u: Field,
+    /// Its rate of change.
+    pub v: Field,
+}
+
+impl State {
+    /// The pair (u, v).
+    pub fn new(u: Field, v: Field) -> Self {
+        Self { u, v }
+    }
+}
+
+/// f(u). If f depends on time, it is evaluated at the time to which `u` belongs.
+pub fn f(u: &Field) -> Field {
+    differentiated(u, &[])
+}
+
+/// f′(u)a. If f depends on time and `a` is a rate such as v, ∂f/∂t is included.
+pub fn df(u: &Field, a: &Field) -> Field {
+    differentiated(u, &[a])
+}
+
+/// f″(u)(a, b), with derivatives in time as for [`df`].
+pub fn d2f(u: &Field, a: &Field, b: &Field) -> Field {
+    differentiated(u, &[a, b])
+}
+
+/// F(U) = (0, f(u)), the nonlinear part of U_t = LU + F(U).
+pub fn force(state: &State) -> State {
+    State::new(Field::zero(), f(&state.u))
+}
+
+fn differentiated(at: &Field, directions: &[&Field]) -> Field {
+    let directions = directions.iter().copied().cloned().collect();
+    FieldNode::Force { at: at.clone(), directions }.into_field()
+}

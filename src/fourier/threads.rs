@@ -1,0 +1,74 @@
+//! Sharing a pass among threads, in a way that leaves no trace in the result.
+
+use std::sync::Arc;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::{Error, Result, require};
+
+/// With fewer points than this, a thread costs more to wake than it saves.
+const POINTS_PER_THREAD: usize = 1 << 15;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Threads {
+    count: usize,
+    /// `None` stands for rayon's current pool.
+    pool: Option<Arc<ThreadPool>>,
+}
+
+impl Threads {
+    pub(crate) const ONE: Self = Self { count: 1, pool: None };
+
+    /// As many of the `allowed` threads as pay on `planes` planes with `points` points in all.
+    pub(crate) fn new(allowed: Option<usize>, planes: usize, points: usize) -> Result<Self> {
+        let useful = (points / POINTS_PER_THREAD).min(planes);
+        require("the number of threads", 0.0, allowed != Some(0), "at least 1")?;
+        if useful <= 1 || allowed == Some(1) {
+            return Ok(Self::ONE);
+        }
+        let Some(count) = allowed.map(|allowed| allowed.min(useful)) else {
+            return Ok(Self { count: rayon::current_num_threads().min(useful), pool: None });
+        };
+        let pool = ThreadPoolBuilder::new().num_threads(count).build().map_err(|_| {
+            Error::InvalidParameter {
+                name: "the number of threads",
+                value: count as f64,
+                requirement: "no more than the system can start",
+            }
+        })?;
+        Ok(Self { count, pool: Some(Arc::new(pool)) })
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Runs `work` on a worker, so that the others stay awake between its passes.
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None if self.count > 1 => rayon::scope(|_| work()),
+            None => work(),
+        }
+    }
+}
+
+/// Gives each of `parts` to a thread of its own. Nothing is allocated.
+pub(super) fn in_parallel<P: Send>(
+    mut parts: impl Iterator<Item = P> + Send,
+    work: &(impl Fn(P) + Sync),
+) {
+    fn fork<P: Send>(
+        first: P,
+        rest: &mut (impl Iterator<Item = P> + Send),
+        work: &(impl Fn(P) + Sync),
+    ) {
+        match rest.next() {
+            Some(second) => _ = rayon::join(|| work(first), || fork(second, rest, work)),
+            None => work(first),
+        }
+    }
+    if let Some(first) = parts.next() {
+        fork(first, &mut parts, work);
+    }
+}

@@ -1,0 +1,98 @@
+//! The plans and sizes of a transform. They never change.
+
+use std::ops::Range;
+
+use num_complex::Complex;
+
+use super::layout::Layout;
+use super::real::{ComplexFft, RealFft};
+use super::threads::Threads;
+use crate::value::Real;
+
+/// The points on which physical space is sampled, and the modes that reach it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sampling {
+    pub(crate) points: [usize; 3],
+    /// The most waves along each axis that pass, either way. `None` passes all, on the grid's points.
+    pub(crate) cutoff: Option<[usize; 3]>,
+}
+
+impl Sampling {
+    pub(crate) fn plain(layout: &Layout) -> Self {
+        Self { points: layout.shape, cutoff: None }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Transform<R> {
+    pub(crate) layout: Layout,
+    pub(crate) sampling: Sampling,
+    /// Real components of a field.
+    pub(crate) components: usize,
+    pub(crate) threads: Threads,
+    pub(super) across_planes: ComplexFft<R>,
+    pub(super) across_rows: ComplexFft<R>,
+    pub(super) along_rows: RealFft<R>,
+}
+
+impl<R: Real> Transform<R> {
+    pub(crate) fn new(
+        layout: Layout,
+        sampling: Sampling,
+        components: usize,
+        threads: Threads,
+    ) -> Self {
+        Self {
+            layout,
+            sampling,
+            components,
+            threads,
+            across_planes: ComplexFft::new(sampling.points[0]),
+            across_rows: ComplexFft::new(sampling.points[1]),
+            along_rows: RealFft::new(sampling.points[2]),
+        }
+    }
+
+    /// This rank's planes of the sampling points.
+    pub(crate) fn own_planes(&self) -> Range<usize> {
+        self.layout.ranks.own_share(self.sampling.points[0])
+    }
+
+    /// Rows that the point pass takes together.
+    pub(super) fn batch_rows(&self) -> usize {
+        self.sampling.points[1].min(8)
+    }
+
+    /// Columns that the mode pass takes together: whole cache lines, and about 16 KiB a field.
+    pub(super) fn block_columns(&self) -> usize {
+        let line_bytes = self.sampling.points[0] * size_of::<Complex<R>>();
+        (16_384 / line_bytes).next_multiple_of(8).max(8)
+    }
+
+    pub(super) fn planes_per_thread(&self) -> usize {
+        self.own_planes().len().div_ceil(self.threads.count()).max(1)
+    }
+
+    pub(super) fn columns_per_thread(&self) -> usize {
+        let share = self.layout.own_columns().len().div_ceil(self.threads.count());
+        share.max(1).next_multiple_of(self.block_columns())
+    }
+
+    /// The length of each thread's part of a spectrum in the mode pass.
+    pub(crate) fn modes_per_thread(&self) -> usize {
+        self.columns_per_thread() * self.layout.shape[0]
+    }
+}
+
+/// Copies lines of one length into lines of another, keeping only the waves up to `cutoff`.
+pub(super) fn resize_lines<R: Real>(
+    (from, from_len): (&[Complex<R>], usize),
+    (to, to_len): (&mut [Complex<R>], usize),
+    cutoff: usize,
+) {
+    for (from, to) in from.chunks(from_len).zip(to.chunks_mut(to_len)) {
+        to[..=cutoff].copy_from_slice(&from[..=cutoff]);
+        to[cutoff + 1..to_len - cutoff].fill(Complex::default());
+        to[to_len - cutoff..].copy_from_slice(&from[from_len - cutoff..]);
+    }
+}

@@ -1,0 +1,43 @@
+#![doc = include_str!("../README.md")]
+
+pub mod data;
+mod engine;
+mod equation;
+mod error;
+mod flow;
+pub mod formula;
+mod fourier;
+mod grid;
+#[cfg(any(doc, doctest))]
+pub mod guides;
+pub mod nonlinearity;
+mod ranks;
+pub mod schemes;
+mod solver;
+pub mod study;
+mod value;
+
+pub use equation::{Dealiasing, Energy, KleinGordon};
+pub use error::{Error, Result};
+pub use flow::{Fields, LinearFlow};
+pub use grid::Grid;
+#[cfg(feature = "checkpoint")]
+pub use solver::Checkpoint;
+pub use solver::{Shift, Solver, SolverBuilder};
+pub use value::{Real, Value};
+
+#[cfg(feature = "mpi")]
+pub use mpi;
+pub use {ndarray, num_complex};
+
+/// What most programs need: `use roughwave::prelude::*;`.
+pub mod prelude {
+    pub use num_complex::Complex;
+
+    pub use crate::nonlinearity::{Cubic, Force, Free, Phi4, Polynomial, Sine, SineGordon};
+    pub use crate::schemes::{
+        Etdrk4, Guard, ImplicitMidpoint, Integrator, Lawson4, Lri1, Lri2, Lri3, Scheme, Strang,
+        Symmetrize, Trigonometric,
+    };
+    pub use crate::{Dealiasing, Grid, KleinGordon, Shift, Solver};
+}

@@ -1,0 +1,193 @@
+//! A nonlinearity as vectorised loops over pieces of rows, with its type erased.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use fearless_simd::{Level, dispatch};
+
+use super::trig::optimistically;
+use super::{Nonlinearity, Site, Term};
+use crate::value::{Real, Value, from_components};
+
+/// Neighbouring points of one row, at one time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Piece<'a> {
+    /// The row's first point, and the step to the next.
+    pub(crate) origin: [f64; 3],
+    pub(crate) spacing: [f64; 3],
+    /// The piece's first point, counted along the row.
+    pub(crate) first: usize,
+    /// One for each point.
+    pub(crate) coefficients: &'a [f64],
+    pub(crate) time: f64,
+}
+
+impl Piece<'static> {
+    /// The origin at time 0.
+    pub(crate) const PROBE: Self =
+        Self { origin: [0.0; 3], spacing: [0.0; 3], first: 0, coefficients: &[1.0], time: 0.0 };
+}
+
+impl Piece<'_> {
+    #[inline(always)]
+    fn site(&self, index: usize) -> Site {
+        // Only AVX-512 converts 64-bit integers in vectors.
+        let along = self.first as f64 + f64::from(index as i32);
+        let coordinate = |axis: usize| self.origin[axis] + along * self.spacing[axis];
+        let position = [coordinate(0), coordinate(1), coordinate(2)];
+        Site { position, coefficient: self.coefficients[index], time: self.time }
+    }
+}
+
+/// Slices hold `[point][component]`, for the points of the piece.
+pub(crate) trait Kernel<R>: Send + Sync {
+    fn provides(&self, term: Term) -> bool;
+
+    fn depends_on_time(&self) -> bool;
+
+    /// `operands` are u and two directions, which terms that take fewer ignore.
+    fn evaluate(&self, term: Term, piece: Piece<'_>, operands: [&[R]; 3], values: &mut [R]);
+
+    /// f(u) and f′(u)a in one loop, where they share work such as the reduction of a sine.
+    fn force_and_derivative(&self, piece: Piece<'_>, operands: [&[R]; 3], values: [&mut [R]; 2]);
+
+    /// The product of two fields. It is here because the engine does not know the value type.
+    fn multiply(&self, factors: [&[R]; 2], products: &mut [R]);
+}
+
+pub(crate) fn kernel<V: Value>(nonlinearity: impl Nonlinearity<V>) -> Arc<dyn Kernel<V::Real>> {
+    Arc::new(Loops { nonlinearity, level: Level::new(), value: PhantomData })
+}
+
+struct Loops<V, N> {
+    nonlinearity: N,
+    level: Level,
+    value: PhantomData<V>,
+}
+
+impl<V: Value, N: Nonlinearity<V>> Kernel<V::Real> for Loops<V, N> {
+    fn provides(&self, term: Term) -> bool {
+        term.of(&self.nonlinearity, [V::zeroed(); 3], Piece::PROBE.site(0)).is_some()
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.nonlinearity.depends_on_time()
+    }
+
+    fn evaluate(
+        &self,
+        term: Term,
+        piece: Piece<'_>,
+        operands: [&[V::Real]; 3],
+        values: &mut [V::Real],
+    ) {
+        macro_rules! with_constant_term {
+            ($($term:ident),*) => {
+                match term {
+                    $(Term::$term => self.fill(
+                        piece,
+                        operands,
+                        [values],
+                        #[inline(always)]
+                        |operands, at| [self.term(Term::$term, operands, at)],
+                    ),)*
+                }
+            };
+        }
+        with_constant_term!(
+            Force,
+            Potential,
+            Derivative,
+            SecondDerivative,
+            TimeDerivative,
+            MixedDerivative,
+            SecondTimeDerivative
+        );
+    }
+
+    fn force_and_derivative(
+        &self,
+        piece: Piece<'_>,
+        operands: [&[V::Real]; 3],
+        values: [&mut [V::Real]; 2],
+    ) {
+        self.fill(
+            piece,
+            operands,
+            values,
+            #[inline(always)]
+            |operands, at| {
+                [self.term(Term::Force, operands, at), self.term(Term::Derivative, operands, at)]
+            },
+        );
+    }
+
+    fn multiply(&self, factors: [&[V::Real]; 2], products: &mut [V::Real]) {
+        let [a, b] = factors.map(cast_slice::<_, V>);
+        for (product, (a, b)) in cast_slice_mut(products).iter_mut().zip(a.iter().zip(b)) {
+            *product = a.times(*b);
+        }
+    }
+}
+
+impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
+    /// A stray `None` becomes NaN, which ends the run.
+    #[inline(always)]
+    fn term(&self, term: Term, operands: [V; 3], at: Site) -> V {
+        let nan = from_components(|_| Real::of(f64::NAN));
+        term.of(&self.nonlinearity, operands, at).unwrap_or(nan)
+    }
+
+    #[inline(always)]
+    fn fill<const K: usize>(
+        &self,
+        mut piece: Piece<'_>,
+        operands: [&[V::Real]; 3],
+        mut values: [&mut [V::Real]; K],
+        function: impl Fn([V; 3], Site) -> [V; K],
+    ) {
+        if !self.depends_on_time() {
+            piece.time = f64::NAN;
+        }
+        let missed = dispatch!(self.level, _ => each_point(
+            piece,
+            operands,
+            &mut values,
+            #[inline(always)]
+            |operands, at| optimistically(#[inline(always)] || function(operands, at)),
+        ));
+        if missed != 0 {
+            each_point(piece, operands, &mut values, |operands, at| (function(operands, at), 0));
+        }
+    }
+}
+
+/// Returns the union of the flags that `function` raised.
+#[inline(always)]
+fn each_point<V: Value, const K: usize>(
+    piece: Piece<'_>,
+    [u, a, b]: [&[V::Real]; 3],
+    values: &mut [&mut [V::Real]; K],
+    function: impl Fn([V; 3], Site) -> ([V; K], u64),
+) -> u64 {
+    let len = piece.coefficients.len();
+    let (u, a, b): (&[V], &[V], &[V]) =
+        (&cast_slice(u)[..len], &cast_slice(a)[..len], &cast_slice(b)[..len]);
+    let (first, rest) = values.split_at_mut(1);
+    let first: &mut [V] = &mut cast_slice_mut(first[0])[..len];
+    let second: &mut [V] = if K > 1 { &mut cast_slice_mut(rest[0])[..len] } else { &mut [] };
+    let mut flags = 0;
+    for index in 0..len {
+        let (results, raised) = function([u[index], a[index], b[index]], piece.site(index));
+        flags |= raised;
+        first[index] = results[0];
+        if K > 1 {
+            second[index] = results[K - 1];
+        }
+    }
+    flags
+}
+
+#[cfg(test)]
+mod tests;

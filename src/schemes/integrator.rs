@@ -1,0 +1,75 @@
+//! The trait that authors of schemes implement.
+
+use std::sync::Arc;
+
+use crate::formula::{Level, Recipe, Repeat, State, exp};
+
+/// An explicit one-step scheme U ↦ e^{τL}U + Ψ_τ(U), given by its increment Ψ_τ.
+///
+/// [`study::check_conformance`](crate::study::check_conformance) tests an implementation.
+///
+/// ```
+/// use roughwave::formula::{State, exp, force};
+/// use roughwave::prelude::*;
+///
+/// /// Drift, kick, drift.
+/// struct Leapfrog;
+///
+/// impl Integrator for Leapfrog {
+///     fn order(&self) -> u32 {
+///         2
+///     }
+///     fn increment(&self, tau: f64, s: &State) -> State {
+///         tau * exp(tau / 2.0) * force(&(exp(tau / 2.0) * s))
+///     }
+/// }
+///
+/// assert_eq!(roughwave::study::check_conformance(Leapfrog)?.ffts_per_step, 2);
+/// # Ok::<(), roughwave::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an `Integrator`",
+    note = "use one from `roughwave::schemes`, or implement `order` and `increment`",
+    note = "`Symmetrize` and `ImplicitMidpoint` wrap a one-step integrator, and not each other"
+)]
+pub trait Integrator: Send + Sync + 'static {
+    /// The order of convergence on smooth data.
+    fn order(&self) -> u32;
+
+    /// Ψ_τ(`state`). It must hold for either sign of `tau`, and depend on its arguments and `self`
+    /// alone.
+    fn increment(&self, tau: f64, state: &State) -> State;
+
+    /// The name in messages, tables and checkpoints; by default the type's own.
+    ///
+    /// A checkpoint resumes only under the same name, so include any parameters in it.
+    fn name(&self) -> String {
+        let segments = std::any::type_name::<Self>().split_inclusive(['<', ',', ' ']);
+        segments.filter_map(|path| path.rsplit("::").next()).collect()
+    }
+}
+
+macro_rules! through_pointer {
+    ($($pointer:ident),*) => {$(
+        impl<I: Integrator + ?Sized> Integrator for $pointer<I> {
+            fn order(&self) -> u32 {
+                (**self).order()
+            }
+
+            fn increment(&self, tau: f64, state: &State) -> State {
+                (**self).increment(tau, state)
+            }
+
+            fn name(&self) -> String {
+                (**self).name()
+            }
+        }
+    )*};
+}
+
+through_pointer!(Box, Arc);
+
+pub(crate) fn one_step(integrator: &dyn Integrator, tau: f64, repeat: Repeat) -> Recipe {
+    let now = Level::Now.at(0.0);
+    Recipe::next(repeat, exp(tau) * &now + integrator.increment(tau, &now))
+}

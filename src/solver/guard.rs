@@ -1,0 +1,159 @@
+//! When to measure the parasite of a two-step scheme, and when to raise the alarm.
+//!
+//! The parasite grows at a rate of at most R = √max|f′ + μ|, so R sets every scale here.
+
+use super::method::Attempt;
+use crate::engine::{Binding, Engine, Moment, Program};
+use crate::error::{Error, Result};
+use crate::formula::{Level, Recipe};
+use crate::fourier::Spectrum;
+use crate::schemes::{Form, Guard, Scheme, estimate_recipes, filter_recipes};
+use crate::value::{Real, epsilon};
+
+/// The relative size at which an unfiltered run ends: the least, and the most.
+const ALARM_RANGE: (f64, f64) = (3e-4, 0.02);
+/// A filtered run ends only if the filter is losing.
+const FILTERED_ALARM: f64 = 0.1;
+/// Time between measurements, in units of 1/R.
+const GUARD_INTERVAL: f64 = 1.0;
+const FILTER_INTERVAL: f64 = 2.0;
+/// In steps: the longest interval, and the least to which the start of a run can shorten it.
+const LONGEST_INTERVAL: f64 = 256.0;
+const EARLY_INTERVAL: u64 = 8;
+
+/// The guard and the filter of a two-step scheme.
+#[derive(Clone)]
+pub(super) struct Watch<R> {
+    /// Two that estimate the parasite, then the filter's if there is one.
+    programs: Vec<Program<R>>,
+    stops: bool,
+    pub(super) record: Record,
+}
+
+/// What the measurements so far have shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Record {
+    /// The next measurement follows this step, or the first if it is 0.
+    pub(super) due: u64,
+    /// The largest R so far.
+    pub(super) rate: f64,
+    /// R when it last jumped.
+    pub(super) settled_rate: f64,
+    /// No alarm before this step: a sudden, barely resolved change in f looks like a parasite.
+    pub(super) quiet_until: u64,
+    /// The largest norm of the solution so far.
+    pub(super) scale: f64,
+    /// The norm of the first estimate, which is the start-up step's error.
+    pub(super) first_norm: f64,
+    /// The last estimate over `scale`.
+    pub(super) size: Option<f64>,
+}
+
+impl<R: Real> Watch<R> {
+    pub(super) fn recipes(scheme: &Scheme, tau: f64) -> Vec<Recipe> {
+        let psi = &*scheme.integrator;
+        match scheme.form {
+            Form::TwoStep { filtered: true, .. } => estimate_recipes(psi, tau, true)
+                .into_iter()
+                .chain(filter_recipes(psi, tau))
+                .collect(),
+            Form::TwoStep { guard: Guard::Stop | Guard::Watch, .. } => {
+                estimate_recipes(psi, tau, false).into()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Takes the programs of [`Self::recipes`].
+    pub(super) fn new(scheme: &Scheme, programs: Vec<Program<R>>) -> Option<Self> {
+        let stops = matches!(scheme.form, Form::TwoStep { guard: Guard::Stop, .. });
+        (!programs.is_empty()).then(|| Self { programs, stops, record: Record::default() })
+    }
+
+    /// Measures and filters if that is due after the step that has reached `moment`.
+    pub(super) fn after_step(
+        &mut self,
+        engine: &mut Engine<R>,
+        binding: Binding,
+        moment: Moment,
+        attempt: Attempt,
+    ) -> Result<()> {
+        let Attempt { step, time } = attempt;
+        if step < self.record.due {
+            return Ok(());
+        }
+        let (estimate, filter) = self.programs.split_at(2);
+        let run_all = |engine: &mut Engine<R>, programs: &[Program<R>]| {
+            programs
+                .iter()
+                .try_for_each(|program| attempt.check(engine.run(program, binding, moment)))
+        };
+        let (record, tau) = (&mut self.record, moment.tau.abs());
+        record.note_rate(engine.slopes(binding.place(Level::Now), time).largest.sqrt(), step, tau);
+        run_all(engine, estimate)?;
+        let [parasite, solution] =
+            [Level::Spare, Level::Now].map(|level| engine.state(binding.place(level)));
+        let size = record.note_norms(
+            norm(engine, parasite, record.rate, false),
+            norm(engine, solution, record.rate, true),
+        );
+        if !size.is_finite() {
+            return Err(attempt.blow_up());
+        }
+
+        let (alarm, interval) = match filter {
+            [] => (record.alarm(tau), GUARD_INTERVAL),
+            _ => (FILTERED_ALARM, FILTER_INTERVAL),
+        };
+        let could_have_grown = step as f64 * tau * record.rate >= 3.0 && step >= record.quiet_until;
+        if self.stops && could_have_grown && size > alarm {
+            return Err(Error::Parasite { step, time, size });
+        }
+        // R is known only from the past, so a young run is measured more often.
+        let steps = (interval / (record.rate * tau)).min(LONGEST_INTERVAL) as u64;
+        record.due = step + steps.clamp(1, EARLY_INTERVAL.max(3 * step));
+        run_all(engine, filter)
+    }
+}
+
+impl Record {
+    fn note_rate(&mut self, rate: f64, step: u64, tau: f64) {
+        self.rate = self.rate.max(rate);
+        if self.rate > 1.5 * self.settled_rate {
+            self.settled_rate = self.rate;
+            self.quiet_until = if self.rate * tau > 0.25 { step + EARLY_INTERVAL } else { 0 };
+        }
+    }
+
+    fn note_norms(&mut self, parasite: f64, solution: f64) -> f64 {
+        if self.size.is_none() {
+            self.first_norm = parasite;
+        }
+        self.scale = self.scale.max(solution).max(f64::MIN_POSITIVE);
+        *self.size.insert(parasite / self.scale)
+    }
+
+    /// Above what the scheme's own error, and its start, put into the estimate.
+    fn alarm(&self, tau: f64) -> f64 {
+        let harmless = (0.4 * (self.rate * tau).powi(2)).max(4.0 * self.first_norm / self.scale);
+        harmless.clamp(ALARM_RANGE.0, ALARM_RANGE.1)
+    }
+}
+
+/// √Σ |v|² + (|ω²| + R²)|u|². A vacuum far from zero must not make a solution look large, so
+/// `without_mean` counts the mean of u only as far as it causes round-off.
+fn norm<R: Real>(
+    engine: &Engine<R>,
+    [u, v]: [Spectrum<'_, R>; 2],
+    rate: f64,
+    without_mean: bool,
+) -> f64 {
+    let (linear, symbols) = (&engine.linear, &engine.linear.symbols);
+    let weight = |symbol: f64| linear.omega_squared(symbol).abs() + rate * rate;
+    let left_out = if without_mean {
+        (1.0 - 1e3 * epsilon::<R>()) * symbols.weighted_mean_power(u, weight)
+    } else {
+        0.0
+    };
+    (symbols.weighted_power(v, |_| 1.0) + symbols.weighted_power(u, weight) - left_out).sqrt()
+}

@@ -1,0 +1,170 @@
+//! Moving a solver through time.
+
+use std::ops::ControlFlow;
+
+use super::method::{Attempt, Method};
+use super::{Neighbour, Shown, Solver};
+use crate::engine::Moment;
+use crate::error::{Error, Result, require, require_finite};
+use crate::formula::Level;
+use crate::value::Value;
+
+/// Beyond this, a count of steps is no longer exact as an `f64`.
+const MOST_STEPS: f64 = (1_u64 << 53) as f64;
+
+/// The way to a time.
+struct Route {
+    whole_steps: u64,
+    end: Shown,
+}
+
+impl<V: Value, const D: usize> Solver<V, D> {
+    /// Goes to the next whole step. It allocates nothing.
+    ///
+    /// # Errors
+    /// [`Error::BlowUp`], [`Error::Parasite`] or [`Error::NoConvergence`] if the run has failed.
+    pub fn step(&mut self) -> Result<()> {
+        self.take_steps(1)
+    }
+
+    /// Goes to exactly `time`, by whole steps and then, if need be, a side step.
+    ///
+    /// # Errors
+    /// [`Error::WrongDirection`] if `time` lies behind, and [`Error::InvalidParameter`] if it is not
+    /// finite; the solver is then unchanged. Otherwise as [`step`](Self::step).
+    pub fn advance_to(&mut self, time: f64) -> Result<()> {
+        let route = self.route_to(time)?;
+        self.take_steps(route.whole_steps)?;
+        self.finish(route.end)
+    }
+
+    /// As [`advance_to`](Self::advance_to), but shows the solver to `observer` after each whole
+    /// step. `Break` ends the call there, and the run can be continued.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use roughwave::prelude::*;
+    ///
+    /// let grid = Grid::new([1], [1.0])?;
+    /// let (u0, v0) = (grid.sample(|_| 1.0), grid.sample(|_| 0.0));
+    /// let mut solver = Solver::new(KleinGordon::new(grid, SineGordon), Lri2, 0.01, &u0, &v0)?;
+    /// solver.advance_observing(10.0, |solver| {
+    ///     Ok(if solver.u()[0] < 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    /// })?;
+    /// assert!((solver.time() - 1.675).abs() < 0.01); // a quarter of the pendulum's period
+    /// # Ok::<(), roughwave::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`advance_to`](Self::advance_to), and any that `observer` returns.
+    pub fn advance_observing(
+        &mut self,
+        time: f64,
+        mut observer: impl FnMut(&Self) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let (route, ranks) = (self.route_to(time)?, self.discrete.grid().ranks());
+        for remaining in (0..route.whole_steps).rev() {
+            self.step()?;
+            if let (0, Shown::Whole(_)) = (remaining, route.end) {
+                self.shown = route.end;
+            }
+            let verdict = ranks.agree(ranks.or_abort(|| observer(self)))?;
+            if !ranks.all(verdict.is_continue()) {
+                return Ok(());
+            }
+        }
+        self.finish(route.end)
+    }
+
+    /// A solver with the step −τ, at the last whole step. Its count of steps begins at 0.
+    ///
+    /// A two-step scheme keeps both levels, so without the filter it retraces its path to round-off.
+    ///
+    /// # Errors
+    /// The error that ended this run, if any, or one of [`SolverBuilder::start`].
+    ///
+    /// [`SolverBuilder::start`]: super::SolverBuilder::start
+    pub fn reversed(self) -> Result<Self> {
+        self.check_sound()?;
+        let moment = Moment { index: -self.moment.index, tau: -self.moment.tau, ..self.moment };
+        let neighbour = match self.neighbour {
+            Neighbour::None => Neighbour::None,
+            Neighbour::Behind => Neighbour::Ahead,
+            Neighbour::Ahead => Neighbour::Behind,
+        };
+        let reversed = Self::assemble(self.discrete, self.scheme, self.engine, moment)?;
+        Ok(Self { binding: self.binding, neighbour, ..reversed })
+    }
+
+    pub(super) fn check_sound(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    fn route_to(&self, target: f64) -> Result<Route> {
+        self.check_sound()?;
+        require_finite("the target time", target)?;
+        let (Moment { origin, index, tau }, time) = (self.moment, self.time());
+        let round_off = 4.0 * f64::EPSILON * target.abs().max(origin.abs());
+        if (time - target) * tau.signum() > round_off {
+            return Err(Error::WrongDirection { target, time, tau });
+        }
+        let position = (target - origin) / tau;
+        require("the number of steps", position, position.abs() < MOST_STEPS, "below 2⁵³")?;
+        let is_whole = (origin + position.round() * tau - target).abs() <= round_off;
+        let (last, end) = if is_whole {
+            (position.round(), Shown::Whole(target))
+        } else {
+            (position.floor(), Shown::Side(target))
+        };
+        Ok(Route { whole_steps: (last as i64 - index).max(0) as u64, end })
+    }
+
+    fn take_steps(&mut self, count: u64) -> Result<()> {
+        self.check_sound()?;
+        let result =
+            self.engine.threads().install(|| (0..count).try_for_each(|_| self.take_step()));
+        self.failure = result.clone().err();
+        result
+    }
+
+    fn take_step(&mut self) -> Result<()> {
+        let (binding, moment) = (self.binding, self.moment);
+        let attempt = Attempt { step: self.steps + 1, time: moment.after(1.0) };
+        match (&self.two_step, self.neighbour) {
+            (Some(_), Neighbour::Ahead) => {}
+            (Some(program), Neighbour::Behind) => {
+                attempt.check(self.engine.run(program, binding, moment))?
+            }
+            _ => self.method.step(&mut self.engine, binding, moment, attempt)?,
+        }
+        self.binding = binding.swapped(Level::Now, Level::Next);
+        self.neighbour = if self.two_step.is_some() { Neighbour::Behind } else { Neighbour::None };
+        self.moment.index += 1;
+        (self.steps, self.shown) = (attempt.step, Shown::Whole(attempt.time));
+        match &mut self.watch {
+            Some(watch) => watch.after_step(&mut self.engine, self.binding, self.moment, attempt),
+            None => Ok(()),
+        }
+    }
+
+    /// A failed side step does not end the run: the history is untouched.
+    fn finish(&mut self, end: Shown) -> Result<()> {
+        if let Shown::Side(time) = end
+            && end != self.shown
+        {
+            let origin = self.moment.after(0.0);
+            self.shown = Shown::Whole(origin);
+            let moment = Moment { origin, index: 0, tau: time - origin };
+            let recipes = Method::<V::Real>::recipes(&self.scheme, moment.tau, false);
+            let programs = self.engine.compile(&self.scheme.to_string(), moment.tau, &recipes)?;
+            let method = Method::new(&self.scheme, &mut programs.into_iter());
+            let binding = self.binding.swapped(Level::Next, Level::Spare);
+            let attempt = Attempt { step: self.steps + 1, time };
+            self.engine
+                .threads()
+                .install(|| method.step(&mut self.engine, binding, moment, attempt))?;
+        }
+        self.shown = end;
+        Ok(())
+    }
+}

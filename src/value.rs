@@ -1,0 +1,173 @@
+//! What a field holds at a point.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use num_complex::Complex;
+use num_traits::{Float, FloatConst};
+use rustfft::{Fft, FftPlanner};
+
+/// The value of a field at a point: `f64`, `f32`, a [`Complex`] of either, or an array of values.
+///
+/// Each is a fixed number of real components, and the linear part of the equation acts alike on
+/// all of them. The trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "a field cannot hold `{Self}`",
+    note = "use `f64`, `f32`, `Complex<_>` or an array of them; write `0.0` rather than `0`"
+)]
+pub trait Value: sealed::Components + Copy + Debug + PartialEq + Send + Sync + 'static {
+    /// The type of one real component.
+    type Real: Real;
+}
+
+/// The working precision: `f64` or `f32`. The trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a real field value",
+    note = "this function or nonlinearity is for `f64` and `f32` alone"
+)]
+pub trait Real: Value<Real = Self> + Float + FloatConst + sealed::Precision {
+    /// Rounds an `f64` to this precision.
+    fn of(value: f64) -> Self;
+
+    /// The same number as an `f64`.
+    fn widen(self) -> f64;
+}
+
+pub(crate) mod sealed {
+    use super::{Arc, Fft};
+
+    pub trait Components: bytemuck::Pod {
+        const COMPONENTS: usize;
+
+        /// A spelling of the type that checkpoints can rely on.
+        fn spelling() -> String;
+
+        /// The real or complex product, entry by entry for arrays.
+        fn times(self, other: Self) -> Self;
+    }
+
+    pub trait Precision: rustfft::FftNum + fearless_simd::SimdFloatElement {
+        /// Forward and inverse plans. Not generic, so that users' crates do not compile `rustfft`.
+        fn plan_ffts(len: usize) -> [Arc<dyn Fft<Self>>; 2];
+    }
+}
+
+macro_rules! real {
+    ($real:ty) => {
+        impl sealed::Components for $real {
+            const COMPONENTS: usize = 1;
+
+            fn spelling() -> String {
+                stringify!($real).into()
+            }
+
+            fn times(self, other: Self) -> Self {
+                self * other
+            }
+        }
+
+        impl sealed::Precision for $real {
+            #[inline(never)]
+            fn plan_ffts(len: usize) -> [Arc<dyn Fft<Self>>; 2] {
+                let mut planner = FftPlanner::new();
+                [planner.plan_fft_forward(len), planner.plan_fft_inverse(len)]
+            }
+        }
+
+        impl Value for $real {
+            type Real = Self;
+        }
+
+        impl Real for $real {
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn widen(self) -> f64 {
+                self.into()
+            }
+        }
+    };
+}
+
+real!(f32);
+real!(f64);
+
+impl<R: Real> sealed::Components for Complex<R> {
+    const COMPONENTS: usize = 2;
+
+    fn spelling() -> String {
+        format!("Complex<{}>", R::spelling())
+    }
+
+    fn times(self, other: Self) -> Self {
+        self * other
+    }
+}
+
+impl<R: Real> Value for Complex<R> {
+    type Real = R;
+}
+
+impl<V: Value, const M: usize> sealed::Components for [V; M] {
+    const COMPONENTS: usize = {
+        assert!(M > 0, "a field needs at least one component");
+        M * V::COMPONENTS
+    };
+
+    fn spelling() -> String {
+        format!("[{}; {M}]", V::spelling())
+    }
+
+    fn times(self, other: Self) -> Self {
+        std::array::from_fn(|index| self[index].times(other[index]))
+    }
+}
+
+impl<V: Value, const M: usize> Value for [V; M] {
+    type Real = V::Real;
+}
+
+#[inline(always)]
+pub(crate) fn components<V: Value>(value: &V) -> &[V::Real] {
+    bytemuck::cast_slice(std::slice::from_ref(value))
+}
+
+#[inline(always)]
+pub(crate) fn from_components<V: Value>(mut component: impl FnMut(usize) -> V::Real) -> V {
+    let mut value = V::zeroed();
+    let slots: &mut [V::Real] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut value));
+    for (index, slot) in slots.iter_mut().enumerate() {
+        *slot = component(index);
+    }
+    value
+}
+
+/// Σ weight · value.
+#[inline(always)]
+pub(crate) fn weighted_sum<V: Value, const N: usize>(terms: [(V::Real, V); N]) -> V {
+    from_components(
+        #[inline(always)]
+        |index| {
+            let term = |(weight, value): &(V::Real, V)| *weight * components(value)[index];
+            terms[1..].iter().fold(term(&terms[0]), |sum, next| sum + term(next))
+        },
+    )
+}
+
+/// The real inner product, Re ā·b.
+#[inline(always)]
+pub(crate) fn dot<V: Value>(a: V, b: V) -> V::Real {
+    let (a, b) = (components(&a), components(&b));
+    (1..V::COMPONENTS).fold(a[0] * b[0], |sum, index| sum + a[index] * b[index])
+}
+
+pub(crate) fn is_finite<V: Value>(value: &V) -> bool {
+    components(value).iter().all(|component| component.is_finite())
+}
+
+pub(crate) fn epsilon<R: Real>() -> f64 {
+    R::epsilon().widen()
+}
