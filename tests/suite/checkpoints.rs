@@ -1,0 +1,166 @@
+//! Saving, resuming, and refusing.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use proptest::prelude::*;
+use roughwave::prelude::*;
+use roughwave::{Checkpoint, Error, Result, SolverBuilder};
+use tempfile::TempDir;
+
+use crate::common::*;
+
+fn scratch_file() -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.npz");
+    (folder, path)
+}
+
+fn fixture() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/reference/checkpoint_v1.npz")
+}
+
+fn equation() -> KleinGordon<f64, 2> {
+    KleinGordon::new(torus([6, 5]), SineGordon).with_mass(0.5)
+}
+
+fn settings(equation: KleinGordon<f64, 2>) -> SolverBuilder<f64, 2> {
+    Solver::builder(equation, Symmetrize::new(Lri2).filtered(), 0.1)
+}
+
+/// The run of the fixture, which was saved at t = 5.
+fn fixture_run(end: f64) -> Result<Solver<f64, 2>> {
+    let (u0, v0) = smooth(equation().grid());
+    let mut solver = settings(equation()).start(&u0, &v0)?;
+    solver.advance_to(end).map(|()| solver)
+}
+
+#[test]
+fn every_scheme_resumes_bit_for_bit() -> Result<()> {
+    let (_folder, path) = scratch_file();
+    let driven = Force::in_time(|u: f64, at| at.time().cos() - u.sin());
+    let driven =
+        KleinGordon::new(*equation().grid(), driven).with_dealiasing(Dealiasing::Padding(1.5));
+    let cases = every_scheme().map(|scheme| (equation(), scheme));
+    let (u0, v0) = noise(equation().grid(), 1);
+    for (equation, scheme) in cases.chain(forms(catalogue().remove(3)).map(|s| (driven.clone(), s)))
+    {
+        let builder = Solver::builder(equation, scheme.clone(), 0.04).shift(Shift::FromData);
+        let mut whole = builder.clone().start_time(1.0).start(&u0, &v0)?;
+        let start = whole.clone();
+        whole.advance_to(5.0)?;
+        for pause in [1.0, 3.0, 3.01] {
+            let mut first = start.clone();
+            first.advance_to(pause)?;
+            first.save(&path)?;
+            let mut second = builder.clone().resume(&path)?;
+            assert_eq!((fields(&second), second.time()), (fields(&first), pause), "{scheme}");
+            second.advance_to(5.0)?;
+            assert_eq!((fields(&second), second.steps()), (fields(&whole), 100), "{scheme}");
+            assert_eq!(second.parasite(), whole.parasite(), "{scheme}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn single_precision_pairs_resume_on_other_threads() -> Result<()> {
+    let ((_folder, path), grid) = (scratch_file(), torus([44, 40, 42]));
+    let u0 =
+        noise(&grid, 1).0.mapv(|u| [Complex::new(u as f32, 0.5), Complex::new(0.1, -u as f32)]);
+    let builder = Solver::builder(KleinGordon::new(grid, Phi4), Symmetrize::new(Lri1), -0.01);
+    let mut solver = builder.clone().threads(2).start(&u0, &u0)?;
+    solver.advance_to(-0.03)?;
+    solver.save(&path)?;
+    let mut resumed = builder.threads(1).resume(&path)?;
+    solver.step().and(resumed.step())?;
+    assert!(fields(&resumed) == fields(&solver));
+    Ok(())
+}
+
+#[test]
+fn a_file_of_version_1_opens_whole() -> Result<()> {
+    let saved = Checkpoint::open(fixture())?;
+    assert_eq!((saved.shape(), saved.tau(), saved.time()), (&[6, 5][..], 0.1, 5.0));
+    assert!(saved.holds::<f64>() && saved.lengths() == equation().grid().lengths());
+    let mut resumed = settings(equation()).resume(fixture())?;
+    resumed.advance_to(10.0)?;
+    assert_eq!(resumed.steps(), 100);
+    assert_close(&fields(&resumed), &fields(&fixture_run(10.0)?), 1e-11, "resumed");
+    Ok(())
+}
+
+#[test]
+fn another_run_is_refused_with_the_cause() -> Result<()> {
+    let on = |grid| settings(KleinGordon::new(grid, SineGordon).with_mass(0.5));
+    let filtered = Symmetrize::new(Lri2).filtered();
+    let cases = [
+        (on(torus([5, 6])), "shape is [6, 5], not [5, 6]"),
+        (on(Grid::new([6, 5], [1.0; 2])?), "lengths"),
+        (Solver::builder(equation(), filtered, 0.2), "τ is 0.1, not 0.2"),
+        (Solver::builder(equation(), Symmetrize::new(Lri2), 0.1), "scheme"),
+        (settings(equation()).shift(Shift::Given(1.0)), "shift"),
+        (settings(equation().with_mass(1.0)), "mass"),
+        (settings(equation().with_dispersion(|_| 1.0)), "dispersion"),
+        (settings(equation().with_dealiasing(Dealiasing::TwoThirds)), "dealiasing"),
+        (settings(KleinGordon::new(torus([6, 5]), Sine).with_mass(0.5)), "f(0.25)"),
+    ];
+    for (builder, cause) in cases {
+        assert_says(builder.resume(fixture()), &[cause]);
+    }
+    let single = KleinGordon::<f32, 2>::new(torus([6, 5]), SineGordon);
+    assert_says(Solver::builder(single, filtered, 0.1).resume(fixture()), &["f64", "f32"]);
+    Ok(())
+}
+
+#[test]
+fn a_newer_or_foreign_file_is_refused() {
+    let (_folder, path) = scratch_file();
+    assert!(matches!(Checkpoint::open(&path), Err(Error::Io { .. })));
+    for (member, words) in
+        [("version", ["version 2", "upgrade"]), ("u", ["no checkpoint", "version"])]
+    {
+        let mut file = ndarray_npy::NpzWriter::new(fs::File::create(&path).unwrap());
+        file.add_array(member, &roughwave::ndarray::arr0(2_u32)).unwrap();
+        file.finish().unwrap();
+        assert_says(Checkpoint::open(&path), &words);
+    }
+}
+
+#[test]
+fn a_failed_save_leaves_the_earlier_file() -> Result<()> {
+    let (folder, path) = scratch_file();
+    fixture_run(1.0)?.save(&path)?;
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    fs::create_dir(folder.path().join("run.npz.partial")).unwrap();
+    assert!(matches!(fixture_run(2.0)?.save(&path), Err(Error::Io { .. })));
+    assert_eq!(settings(equation()).resume(&path)?.time(), 1.0);
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn a_damaged_file_gives_an_error_or_the_same_state(
+        flips in proptest::collection::vec((any::<prop::sample::Index>(), 1..=255_u8), 0..3),
+        cut in proptest::option::weighted(0.2, any::<[prop::sample::Index; 2]>()),
+        to_the_end: bool,
+    ) {
+        let ((_folder, path), mut bytes) = (scratch_file(), fs::read(fixture())?);
+        flips.iter().for_each(|(place, bits)| *place.get_mut(&mut bytes) ^= bits);
+        if let Some(ends) = cut {
+            let [a, b] = ends.map(|end| end.index(bytes.len()));
+            bytes.drain(a.min(b)..if to_the_end { bytes.len() } else { a.max(b) });
+        }
+        fs::write(&path, bytes)?;
+        match settings(equation()).resume(&path) {
+            Err(error) => prop_assert!(matches!(error, Error::DamagedCheckpoint { .. }), "{error}"),
+            Ok(mut damaged) => {
+                let mut sound = settings(equation()).resume(fixture())?;
+                damaged.advance_to(8.0).and(sound.advance_to(8.0))?;
+                prop_assert_eq!(fields(&damaged), fields(&sound));
+            }
+        }
+    }
+}
