@@ -16,7 +16,8 @@ const START: f64 = -8.0;
 const END: f64 = 120.0;
 const PICTURE: &str = "figures/impurity.svg";
 
-/// The distance past the impurity. A lone kink is not periodic, so the box's right half mirrors its left.
+/// The distance past the impurity. A lone kink is not periodic, so the box's right half mirrors
+/// its left, and the energy is that of two kinks.
 fn past_impurity(x: f64) -> f64 {
     64.0 - (x - 128.0).abs()
 }

@@ -1,4 +1,4 @@
-//! A sine-Gordon ring soliton in 2D shrinks, collapses and rebounds, in six snapshots.
+//! A sine-Gordon ring soliton in 2D shrinks, collapses and leaves as a wave, in six snapshots.
 //!
 //! Run it with `cargo run --release --example ring`.
 
@@ -21,8 +21,9 @@ fn main() -> plot::Result {
 
     let energy = solver.energy()?;
     println!("energy {energy:.4}");
-    let mut figure = Figure::new("A sine-Gordon ring soliton collapses and rebounds", (372, 304));
-    for time in [0.0, 6.0, 10.0, 15.0, 20.0, 25.0] {
+    let mut figure =
+        Figure::new("A sine-Gordon ring soliton collapses and leaves as a wave", (372, 304));
+    for time in [0.0, 6.0, 10.0, 15.0, 20.0, 24.0] {
         solver.advance_to(time)?;
         let error = (solver.energy()? / energy - 1.0).abs();
         println!("t = {time:2}: relative energy error {error:.1e}");

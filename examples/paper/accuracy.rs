@@ -16,7 +16,7 @@ const SEED: u64 = 1;
 const THETAS: [f64; 8] = [1.0, 1.2, 1.4, 1.5, 1.6, 1.8, 2.0, 10.0];
 const TIMED_THETAS: [f64; 4] = [1.2, 1.5, 1.8, 10.0];
 const STEP_COUNTS: [f64; 7] = [8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 512.0];
-const REFERENCE_TAU: f64 = 1.0 / 8192.0;
+const REFERENCE_TAU: f64 = 1.0 / 4096.0;
 /// A time is the least of this many.
 pub(crate) const TIMINGS: usize = 3;
 

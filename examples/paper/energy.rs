@@ -13,7 +13,7 @@ pub(crate) const POINTS: usize = 128;
 pub(crate) const STEP: f64 = 0.1;
 const SEEDS: u64 = 5;
 /// A history is thinned to its largest error in each of this many spans of time.
-const WINDOWS: usize = 200;
+const WINDOWS: usize = 80;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Data {

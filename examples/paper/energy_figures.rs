@@ -47,7 +47,9 @@ fn print_summary(Family { name, runs }: &Family) {
 fn panel(study: &Study, Family { name, runs }: &Family) -> LinePlot {
     let curve = |run: &Run| {
         let (label, colour) = look(run.form);
-        Curve::new(label, colour, run.errors.iter().copied())
+        let curve = Curve::new(label, colour, run.errors.iter().copied());
+        // The dashes let a sound plain run show through.
+        if run.form == Form::Filtered { curve.dashed(5) } else { curve }
     };
     let stops = runs.iter().filter_map(|run| run.guard_stop).map(|stop| {
         Curve::new("the default guard stops", BLACK, [stop]).without_line().marked(Marker::Cross)
@@ -58,7 +60,7 @@ fn panel(study: &Study, Family { name, runs }: &Family) -> LinePlot {
     LinePlot {
         title: format!("{name} and s{name}"),
         x: Axis::linear("time t", 0.0..study.data.end()),
-        y: Axis::log_around("|E − E₀| / |E₀|", all_errors.map(|&(_, error)| error)),
+        y: Axis::log_around("envelope of |E − E₀| / |E₀|", all_errors.map(|&(_, error)| error)),
         curves: runs.iter().map(curve).chain(stops).collect(),
     }
 }

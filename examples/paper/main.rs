@@ -1,4 +1,4 @@
-//! Redraws the experiments in section 4 of Shen and Wang's paper, as SVG plots with a CSV beside each.
+//! Redraws the experiments in section 4 of Shen and Wang's paper, as SVG plots and CSV tables.
 //!
 //! Run it with `cargo run --release --example paper [FOLDER]`. `docs/examples.md` describes the
 //! files, and where the runs depart from the paper.

@@ -44,6 +44,18 @@ impl Axis {
         ((value - start) / (end - start)).clamp(0.0, 1.0)
     }
 
+    /// The shares of the unlabelled ticks between powers of ten, if there is room for them.
+    fn minor_ticks(&self) -> Vec<f64> {
+        let Range { start, end } = self.range;
+        if !self.is_logarithmic || (end / start).log10() > MOST_TICKS as f64 {
+            return Vec::new();
+        }
+        let powers = start.log10().floor() as i32..end.log10().ceil() as i32;
+        let values = powers
+            .flat_map(|power| (2..10).map(move |digit| f64::from(digit) * 10_f64.powi(power)));
+        values.filter(|value| self.range.contains(value)).map(|value| self.share(value)).collect()
+    }
+
     /// The share and the text of each tick.
     fn ticks(&self) -> Vec<(f64, String)> {
         if self.is_logarithmic {
@@ -107,6 +119,9 @@ impl<'a, 'b> Frame<'a, 'b> {
             self.line([(x, y), (x, y + TICK_LENGTH)], BLACK)?;
             self.area.draw_text(&text, &font(13, HPos::Center), (x, y + 16 * PX))?;
         }
+        for (x, y) in x.minor_ticks().into_iter().map(|share| self.at(share, 0.0)) {
+            self.line([(x, y), (x, y + TICK_LENGTH / 2)], BLACK)?;
+        }
         let (middle, label) = (self.at(0.5, 0.5), font(14, HPos::Center));
         self.area.draw_text(&x.label, &label, (middle.0, self.down.end + 37 * PX))?;
         let turned = label.transform(FontTransform::Rotate270);
@@ -128,6 +143,9 @@ impl<'a, 'b> Frame<'a, 'b> {
             let (x, y) = self.at(edge, share);
             self.line([(x, y), (x + side * TICK_LENGTH, y)], BLACK)?;
             self.area.draw_text(&text, &font(13, anchor), (x + side * 7 * PX, y))?;
+        }
+        for (x, y) in axis.minor_ticks().into_iter().map(|share| self.at(edge, share)) {
+            self.line([(x, y), (x + side * TICK_LENGTH / 2, y)], BLACK)?;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ pub(super) struct Contour {
     pub(super) area: f64,
 }
 
-/// The lines on which `heights` equals `level`. Those that meet the border follow it until they close.
+/// The lines on which `heights` equals `level`. One that meets the border closes along it.
 pub(super) fn contours(heights: &Array2<f64>, level: f64) -> Vec<Contour> {
     let height =
         |(i, j): Node| heights.get((i as usize, j as usize)).copied().unwrap_or(f64::NEG_INFINITY);

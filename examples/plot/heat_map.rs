@@ -1,4 +1,4 @@
-//! A field of two variables as filled contours, which take far less room than a cell for each value.
+//! A field of two variables as filled contours, which make a far smaller file than cells.
 
 use plotters::prelude::*;
 use roughwave::ndarray::Array2;
