@@ -74,7 +74,7 @@ where
     } else {
         KleinGordon::new(grid, Sine)
     };
-    let u0 = grid.sample(|x| R::of(x.map(cos).iter().sum()));
+    let u0 = grid.sample(|x| R::of(x.map(f64::cos).iter().sum()));
     let v0 = grid.sample(|_| R::zero());
 
     let began = Instant::now();

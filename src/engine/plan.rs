@@ -26,6 +26,9 @@ pub(super) struct ModePass {
     /// Slots that are copied to registers once all sums are done.
     pub(super) stores: Vec<(usize, Register)>,
     pub(super) outgoing: Vec<usize>,
+    /// All that the sums and stores touch.
+    pub(super) registers: Vec<Register>,
+    pub(super) tables: Vec<Coefficient>,
 }
 
 #[derive(Debug)]
@@ -87,7 +90,7 @@ impl Plan {
                 if let (&Source::Evaluation(index), Place::Slot(slot)) = (source, *place)
                     && still_needed.contains(&index)
                 {
-                    pass.stores.push((slot, Register::Extra(extras)));
+                    pass.store(slot, Register::Extra(extras));
                     (*place, extras) = (Place::Register(Register::Extra(extras)), extras + 1);
                 }
             }
@@ -109,7 +112,7 @@ impl Plan {
         }
         for (register, sum) in &graph.outputs {
             let slot = pass.form(sum, graph, &places);
-            pass.stores.push((slot, *register));
+            pass.store(slot, *register);
         }
         let looks_ahead =
             arguments.first().is_some_and(|first| pass.look_ahead(first, graph, repeat));
@@ -127,9 +130,7 @@ impl Plan {
     }
 
     pub(super) fn coefficients(&self) -> impl Iterator<Item = Coefficient> {
-        let sums =
-            self.mode_passes().flat_map(|pass| &pass.sums).filter(|sum| copied(sum).is_none());
-        sums.flatten().map(|&(coefficient, _)| coefficient)
+self.mode_passes().flat_map(|pass| pass.tables.iter().copied())
     }
 
     pub(super) fn capacity(&self) -> Capacity {
@@ -180,8 +181,25 @@ impl ModePass {
             sum.0.iter().map(|(&source, &factor)| (factor, place_of(source))).collect();
         match copied(&terms) {
             Some(Place::Slot(slot)) => slot,
-            _ => self.incoming + index_in(&mut self.sums, terms),
+            _ => self.add(terms),
         }
+    }
+
+    fn add(&mut self, terms: Vec<(Coefficient, Place)>) -> usize {
+        for &(coefficient, place) in &terms {
+            if let Place::Register(register) = place {
+                index_in(&mut self.registers, register);
+            }
+            if copied(&terms).is_none() {
+                index_in(&mut self.tables, coefficient);
+            }
+        }
+        self.incoming + index_in(&mut self.sums, terms)
+    }
+
+    fn store(&mut self, slot: usize, register: Register) {
+        index_in(&mut self.registers, register);
+        self.stores.push((slot, register));
     }
 
     /// Sends `sum` to physical space, in a slot of its own since the transform destroys it.

@@ -119,8 +119,22 @@ impl<R: Real> Engine<R> {
             &pass.outgoing,
             shares,
             |share, block| {
-                let Block { modes, offset, slots, stride } = block;
+                let Block { modes, offset, slots, stride, prefetch } = block;
                 let (len, runs) = (modes.len(), symbols.runs(modes.clone()));
+                if let Some(prefetch) = prefetch {
+                    for &register in &pass.registers {
+                        for component in 0..components {
+                            let rest = &share.get(register, component)[offset + len..];
+                            prefetch.add(&rest[..len.min(rest.len())]);
+                        }
+                    }
+                    let next = symbols.runs(modes.end..transform.layout.own_modes().min(modes.end + len));
+                    for entries in next.filter(|run| !run.reversed) {
+                        for &coefficient in &pass.tables {
+                            prefetch.add(&run.tables[coefficient][entries.start..][..entries.modes.len()]);
+                        }
+                    }
+                }
                 for component in 0..components {
                     let start = |slot: usize| (slot * components + component) * stride;
                     for (index, terms) in pass.sums.iter().enumerate() {

@@ -3,30 +3,69 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use memmap2::MmapMut;
 
 use crate::error::{Error, Result};
 
-const CACHE_LINE: usize = 64;
+pub(super) const CACHE_LINE: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
 
 /// A slice that starts on a cache line. Large ones take no memory until they are written.
 #[derive(Debug)]
 pub(crate) struct Buffer<T> {
-    words: Vec<u64>,
+    memory: Memory,
     len: usize,
     element: PhantomData<T>,
 }
 
-impl<T: Pod> Buffer<T> {
-    pub(crate) fn zeroed(len: usize) -> Result<Self> {
-        let too_large = || Error::TooLarge { bytes: len as f64 * size_of::<T>() as f64 };
-        let bytes = len.checked_mul(size_of::<T>()).ok_or_else(too_large)?;
-        let words = bytemuck::try_zeroed_vec(bytes.div_ceil(8) + CACHE_LINE / 8);
-        Ok(Self { words: words.map_err(|()| too_large())?, len, element: PhantomData })
+#[derive(Debug)]
+enum Memory {
+    Heap(Vec<u8>),
+    /// On huge pages where the system has them: a column touches a small page for each entry.
+    Mapped(MmapMut),
+}
+
+impl Memory {
+    fn zeroed(bytes: usize) -> Option<Self> {
+        let mapped = (bytes >= HUGE_PAGE).then(|| MmapMut::map_anon(bytes));
+        let Some(Ok(mapped)) = mapped else {
+            return bytemuck::try_zeroed_vec(bytes).ok().map(Self::Heap);
+        };
+        #[cfg(target_os = "linux")]
+        {
+            _ = mapped.advise(memmap2::Advice::HugePage);
+        }
+        Some(Self::Mapped(mapped))
     }
 
-    fn bytes(&self) -> std::ops::Range<usize> {
-        let start = self.words.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Heap(bytes) => bytes,
+            Self::Mapped(bytes) => bytes,
+        }
+    }
+
+    #[inline]
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        match self {
+            Self::Heap(bytes) => bytes,
+            Self::Mapped(bytes) => bytes,
+        }
+    }
+}
+
+impl<T: Pod> Buffer<T> {
+    pub(crate) fn zeroed(len: usize) -> Result<Self> {
+        let bytes = len.checked_mul(size_of::<T>()).and_then(|bytes| bytes.checked_add(CACHE_LINE));
+        let too_large = || Error::TooLarge { bytes: len as f64 * size_of::<T>() as f64 };
+        let memory = bytes.and_then(Memory::zeroed).ok_or_else(too_large)?;
+        Ok(Self { memory, len, element: PhantomData })
+    }
+
+    fn place(&self) -> std::ops::Range<usize> {
+        let start = self.memory.bytes().as_ptr().addr().wrapping_neg() % CACHE_LINE;
         start..start + self.len * size_of::<T>()
     }
 }
@@ -35,20 +74,20 @@ impl<T: Pod> Deref for Buffer<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
-        bytemuck::cast_slice(&bytemuck::cast_slice::<_, u8>(&self.words)[self.bytes()])
+        cast_slice(&self.memory.bytes()[self.place()])
     }
 }
 
 impl<T: Pod> DerefMut for Buffer<T> {
     fn deref_mut(&mut self) -> &mut [T] {
-        let bytes = self.bytes();
-        bytemuck::cast_slice_mut(&mut bytemuck::cast_slice_mut::<_, u8>(&mut self.words)[bytes])
+        let place = self.place();
+        cast_slice_mut(&mut self.memory.bytes_mut()[place])
     }
 }
 
 impl<T: Pod> Clone for Buffer<T> {
     fn clone(&self) -> Self {
-        let mut copy = Self { words: vec![0; self.words.len()], ..*self };
+        let mut copy = Self::zeroed(self.len).unwrap_or_else(|error| panic!("{error}"));
         copy.copy_from_slice(self);
         copy
     }

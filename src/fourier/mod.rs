@@ -5,10 +5,12 @@
 //! a field rests, half transformed, in a [`Workspace`].
 
 mod buffer;
+mod complex;
 mod exchange;
 mod layout;
 mod mode_pass;
 mod point_pass;
+mod prefetch;
 mod real;
 mod threads;
 mod transform;

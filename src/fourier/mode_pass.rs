@@ -6,6 +6,8 @@ use std::ops::Range;
 use ndarray::{ArrayViewMut3, Axis, s};
 use num_complex::Complex;
 
+use super::complex::FftScratch;
+use super::prefetch::Prefetch;
 use super::threads::in_parallel;
 use super::transform::{Transform, resize_lines};
 use super::transpose::{columns_to_lines, lines_to_columns};
@@ -22,6 +24,8 @@ pub(crate) struct Block<'a, R> {
     pub(crate) slots: &'a mut [Complex<R>],
     /// The distance between components.
     pub(crate) stride: usize,
+    /// Takes what the work on the next block will read, if there is time to fetch it.
+    pub(crate) prefetch: Option<&'a mut Prefetch>,
 }
 
 /// One thread's columns, `[field × component][plane][column]`, in runs of planes that each begin at
@@ -66,7 +70,9 @@ impl<R: Real> Transform<R> {
         work: &mut dyn FnMut(Block<'_, R>),
     ) {
         let Scratch { fft, mode_slots, resized, .. } = scratch;
-        let (fft, slots, resized) = (&mut **fft, &mut **mode_slots, &mut **resized);
+        let fft = &mut FftScratch { values: fft, prefetch: &mut Prefetch::new() };
+let (slots, resized) = (&mut **mode_slots, &mut **resized);
+let ticks = self.across_planes.ticks(self.block_columns()) * self.components * (incoming + outgoing.len());
         let (stored, sampled) = (self.layout.shape[0], self.sampling.points[0]);
         let (count, stride) = (columns[1].1.len_of(Axis(2)), self.mode_slot_len());
         let first_in_grid = self.layout.own_columns().start + first;
@@ -86,7 +92,14 @@ impl<R: Real> Transform<R> {
                 self.layout.make_canonical(in_grid, lines);
             }
             let modes = (first + block.start) * stored..(first + block.end) * stored;
-            work(Block { modes, offset: block.start * stored, slots, stride });
+            fft.prefetch.clear();
+            let looks_ahead = ticks > 0 && block.end < count;
+            if looks_ahead {
+                self.prefetch_columns(&columns, incoming, block.end, fft.prefetch);
+            }
+            let prefetch = looks_ahead.then_some(&mut *fft.prefetch);
+            work(Block { modes, offset: block.start * stored, slots, stride, prefetch });
+            fft.prefetch.spread_over(ticks);
             for field in 0..outgoing.len() * self.components {
                 let slot = outgoing[field / self.components];
                 let lines =
@@ -101,21 +114,29 @@ impl<R: Real> Transform<R> {
         }
     }
 
+    fn prefetch_columns(&self, columns: &Columns<'_, R>, fields: usize, first: usize, prefetch: &mut Prefetch) {
+        let size = size_of::<Complex<R>>();
+        for field in 0..fields * self.components {
+            for (_, planes) in columns.iter().filter(|(_, planes)| !planes.is_empty()) {
+                let (stride, rows) = (planes.strides()[1] as usize * size, planes.len_of(Axis(1)));
+                prefetch.add_rows(&planes[[field, 0, first]], self.block_columns() * size, stride, rows);
+            }
+        }
+    }
+
     fn analyse_columns(
         &self,
         columns: &Columns<'_, R>,
         field: usize,
         block: Range<usize>,
         lines: &mut [Complex<R>],
-        fft: &mut [Complex<R>],
+        fft: &mut FftScratch<'_, R>,
     ) {
         let len = self.sampling.points[0];
         for (first, planes) in columns.iter().filter(|(_, planes)| !planes.is_empty()) {
             columns_to_lines(planes.slice(s![field, .., block.clone()]), &mut lines[*first..], len);
         }
-        if len > 1 {
-            self.across_planes.forward.process_with_scratch(lines, fft);
-        }
+self.across_planes.forward(lines, fft);
     }
 
     fn sum_columns(
@@ -124,12 +145,10 @@ impl<R: Real> Transform<R> {
         columns: &mut Columns<'_, R>,
         field: usize,
         block: Range<usize>,
-        fft: &mut [Complex<R>],
+        fft: &mut FftScratch<'_, R>,
     ) {
         let len = self.sampling.points[0];
-        if len > 1 {
-            self.across_planes.inverse.process_with_scratch(lines, fft);
-        }
+self.across_planes.inverse(lines, fft);
         for (first, planes) in columns.iter_mut().filter(|(_, planes)| !planes.is_empty()) {
             lines_to_columns(&lines[*first..], len, planes.slice_mut(s![field, .., block.clone()]));
         }

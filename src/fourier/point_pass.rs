@@ -5,7 +5,9 @@ use std::ops::Range;
 use ndarray::{ArrayViewMut2, Axis, s};
 use num_complex::Complex;
 
+use super::complex::FftScratch;
 use super::threads::in_parallel;
+use super::prefetch::Prefetch;
 use super::transform::{Transform, resize_lines};
 use super::transpose::{columns_to_lines, lines_to_columns};
 use super::whole::Tally;
@@ -46,12 +48,28 @@ impl<R: Real> Transform<R> {
             .enumerate();
         in_parallel(parts, &|(thread, ((mut planes, tallies), (scratch, mut state)))| {
             let mut work = |batch: Batch<'_, R>| work(&mut state, batch);
-            for (index, (fields, tally)) in planes.axis_iter_mut(Axis(1)).zip(tallies).enumerate() {
+            let mut prefetch = Prefetch::new();
+            for (index, tally) in tallies.iter_mut().enumerate() {
+                prefetch.clear();
+                if index + 1 < planes.len_of(Axis(1)) {
+                    let next = planes.index_axis(Axis(1), index + 1);
+                    for field in next.outer_iter().take(incoming * self.components) {
+                        prefetch.add(field.to_slice().expect("rows are contiguous"));
+                    }
+                    prefetch.spread_over(self.ticks_per_plane() * (incoming + outgoing.len()));
+                }
+                let fields = planes.index_axis_mut(Axis(1), index);
                 let plane = Plane { index: thread * share + index, incoming, outgoing, tally };
-                self.visit_plane(plane, fields, scratch, &mut work);
+                self.visit_plane(plane, fields, scratch, &mut prefetch, &mut work);
             }
         });
         self.gather_columns(workspace, outgoing.len());
+    }
+
+    /// For one field, one way.
+    fn ticks_per_plane(&self) -> usize {
+        let ticks = self.across_rows.ticks(self.layout.half()) + self.along_rows.ticks(self.sampling.points[1]);
+        ticks * self.components
     }
 
     /// `fields` is `[field × component][k₂][k₁]`, with the last two axes joined.
@@ -60,9 +78,11 @@ impl<R: Real> Transform<R> {
         plane: Plane<'_>,
         mut fields: ArrayViewMut2<'_, Complex<R>>,
         scratch: &mut Scratch<R>,
+        prefetch: &mut Prefetch,
         work: &mut dyn FnMut(Batch<'_, R>),
     ) {
         let Scratch { fft, point_slots, row_spectra, component, resized, .. } = scratch;
+        let fft = FftScratch { values: fft, prefetch };
         let mut buffers = RowBuffers { fft, slots: point_slots, spectra: row_spectra, component };
         let Some(cutoff) = self.sampling.cutoff else {
             return self.visit_rows(plane, fields, self.layout.half(), &mut buffers, work);
@@ -99,11 +119,9 @@ impl<R: Real> Transform<R> {
     ) {
         let (rows, components) = (self.sampling.points[1], self.components);
         let slot_len = self.point_slot_len();
-        if rows > 1 {
             for index in 0..plane.incoming * components {
-                self.across_rows.inverse.process_with_scratch(row(&mut fields, index), buffers.fft);
+                self.across_rows.inverse(row(&mut fields, index), &mut buffers.fft);
             }
-        }
         *plane.tally = Tally::default();
         for first in (0..rows).step_by(self.batch_rows()) {
             let batch = first..rows.min(first + self.batch_rows());
@@ -118,11 +136,9 @@ impl<R: Real> Transform<R> {
                 self.analyse_rows(row(&mut fields, index), kept, batch.clone(), place, buffers);
             }
         }
-        if rows > 1 {
             for index in 0..plane.outgoing.len() * components {
-                self.across_rows.forward.process_with_scratch(row(&mut fields, index), buffers.fft);
+                self.across_rows.forward(row(&mut fields, index), &mut buffers.fft);
             }
-        }
     }
 
     /// Writes the `batch` of rows of `lines` to one `component` of the slot that begins at `start`.
@@ -148,10 +164,10 @@ impl<R: Real> Transform<R> {
         };
         let slot = &mut buffers.slots[start..][..count * self.components];
         if self.components == 1 {
-            return self.along_rows.inverse(spectra, stride, slot, buffers.fft);
+            return self.along_rows.inverse(spectra, stride, slot, &mut buffers.fft);
         }
         let values = &mut buffers.component[..count];
-        self.along_rows.inverse(spectra, stride, values, buffers.fft);
+        self.along_rows.inverse(spectra, stride, values, &mut buffers.fft);
         for (point, value) in slot.chunks_exact_mut(self.components).zip(values) {
             point[component] = *value;
         }
@@ -176,9 +192,9 @@ impl<R: Real> Transform<R> {
             values = &mut buffers.component[..count];
         }
         if rows == 1 && kept == half {
-            return self.along_rows.forward(values, scale, lines, stride, buffers.fft);
+            return self.along_rows.forward(values, scale, lines, stride, &mut buffers.fft);
         }
-        self.along_rows.forward(values, scale, buffers.spectra, stride, buffers.fft);
+        self.along_rows.forward(values, scale, buffers.spectra, stride, &mut buffers.fft);
         lines_to_columns(buffers.spectra, stride, batch_of(lines, rows, batch));
     }
 }
@@ -191,7 +207,7 @@ struct Plane<'a> {
 }
 
 struct RowBuffers<'a, R> {
-    fft: &'a mut [Complex<R>],
+    fft: FftScratch<'a, R>,
     slots: &'a mut [R],
     spectra: &'a mut [Complex<R>],
     component: &'a mut [R],

@@ -5,7 +5,8 @@ use std::ops::Range;
 use num_complex::Complex;
 
 use super::layout::Layout;
-use super::real::{ComplexFft, RealFft};
+use super::complex::ComplexFft;
+use super::real::RealFft;
 use super::threads::Threads;
 use crate::value::Real;
 

@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
-use super::trig::optimistically;
+use super::trig::{Fused, optimistically};
 use super::{Nonlinearity, Site, Term};
 use crate::value::{Real, Value, from_components};
 
@@ -150,12 +150,16 @@ impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
         if !self.depends_on_time() {
             piece.time = f64::NAN;
         }
-        let missed = dispatch!(self.level, _ => each_point(
+        let missed = dispatch!(self.level, simd => each_point(
             piece,
             operands,
             &mut values,
             #[inline(always)]
-            |operands, at| optimistically(#[inline(always)] || function(operands, at)),
+            |operands, at| optimistically(
+                Fused::at(simd.level()),
+                #[inline(always)]
+                || function(operands, at),
+            ),
         ));
         if missed != 0 {
             each_point(piece, operands, &mut values, |operands, at| (function(operands, at), 0));
@@ -169,8 +173,8 @@ fn each_point<V: Value, const K: usize>(
     piece: Piece<'_>,
     [u, a, b]: [&[V::Real]; 3],
     values: &mut [&mut [V::Real]; K],
-    function: impl Fn([V; 3], Site) -> ([V; K], u64),
-) -> u64 {
+    function: impl Fn([V; 3], Site) -> ([V; K], u32),
+) -> u32 {
     let len = piece.coefficients.len();
     let (u, a, b): (&[V], &[V], &[V]) =
         (&cast_slice(u)[..len], &cast_slice(a)[..len], &cast_slice(b)[..len]);

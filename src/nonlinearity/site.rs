@@ -28,6 +28,7 @@ impl<T: Copy> Site<T> {
         self.coefficient
     }
 
+    #[cfg(feature = "autodiff")]
     #[inline(always)]
     pub(super) fn at_time<U>(self, time: U) -> Site<U> {
         Site { position: self.position, coefficient: self.coefficient, time }

@@ -1,45 +1,21 @@
 //! A sine and a cosine that the compiler can vectorise inside a user's closure.
 //!
 //! Large arguments need `std`, but a loop that may call it stays scalar. So the engine's loops run
-//! [`optimistically`]: in that mode a large argument only raises a flag, and the engine then redoes
-//! the loop in the ordinary mode. Once a closure is inlined the mode is a constant, and the branch
-//! goes. Inlined or not, and in any mode, the values that reach the user are the same.
+//! [`optimistically`]: in that mode these functions are polynomials, and a large argument only raises
+//! a flag. The engine then redoes the loop in the ordinary mode, in which they are `std`'s. Once a
+//! closure is inlined the mode is a constant, and the branch goes. Inlined or not, the values are
+//! the same.
 
 use std::cell::Cell;
-use std::f64::consts::FRAC_2_PI;
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+
+use fearless_simd::Level;
 
 use crate::value::Real;
 
-/// Up to here the count of quarter turns fits 20 bits, so its products below are exact.
-const LARGEST_FAST_ARGUMENT: f64 = 1e6;
-/// π/2 as a sum. The first two terms have 33 bits each.
-#[allow(clippy::approx_constant, reason = "cut short on purpose")]
-const HALF_PI: [f64; 3] = [1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21];
-/// Chebyshev fits in z = r² of (sin r − r)/r³ and (cos r − 1 + z/2)/z², for |r| ≤ π/4.
-const SINE: [f64; 6] = [
-    -0.16666666666666666,
-    0.008333333333330948,
-    -0.00019841269836756774,
-    2.7557316101617874e-06,
-    -2.505113165023518e-08,
-    1.5918115263265974e-10,
-];
-const COSINE: [f64; 6] = [
-    0.041666666666666664,
-    -0.0013888888888887398,
-    2.480158729876456e-05,
-    -2.7557317271145144e-07,
-    2.087614614655861e-09,
-    -1.1382623647474604e-11,
-];
-/// Adding 1.5·2⁵² rounds to a whole number and leaves it in the low bits.
-const ROUNDER: f64 = 6_755_399_441_055_744.0;
-
-const OPTIMISTIC: u64 = 1;
-const MISSED: u64 = 2;
-
 thread_local! {
-    static MODE: Cell<u64> = const { Cell::new(0) };
+    static OPTIMISTIC: Cell<Option<Fused>> = const { Cell::new(None) };
+    static MISSED: Cell<u32> = const { Cell::new(0) };
 }
 
 /// The sine, within 2 ulp. Inside a nonlinearity it vectorises, which `f64::sin` cannot.
@@ -52,63 +28,134 @@ thread_local! {
 /// ```
 #[inline(always)]
 pub fn sin<R: Real>(x: R) -> R {
-    let x = x.widen();
-    R::of(if needs_std(x) { x.sin() } else { sin_of_magnitude(x, 0, x.to_bits() & 1 << 63) })
+    turned_sine::<R, 0>(x)
 }
 
 /// The cosine, within 2 ulp. See [`sin`].
 #[inline(always)]
 pub fn cos<R: Real>(x: R) -> R {
-    let x = x.widen();
-    R::of(if needs_std(x) { x.cos() } else { sin_of_magnitude(x, 1, 0) })
+    turned_sine::<R, 1>(x)
 }
 
+/// sin(x + `QUARTERS`·π/2).
 #[inline(always)]
-fn needs_std(x: f64) -> bool {
-    let large = x.abs() > LARGEST_FAST_ARGUMENT;
-    MODE.with(|mode| {
-        if mode.get() & OPTIMISTIC == 0 {
-            return large;
+fn turned_sine<R: Real, const QUARTERS: u8>(x: R) -> R {
+    let Some(fused) = OPTIMISTIC.with(Cell::get) else {
+        return if QUARTERS == 0 { x.sin() } else { x.cos() };
+    };
+    let is_single = size_of::<R>() == size_of::<f32>();
+    let is_large = x.abs() > R::of(if is_single { 1e4 } else { 1e6 });
+    MISSED.with(|missed| missed.set(missed.get() | u32::from(is_large)));
+    fused.run(
+        #[inline(always)]
+        move || match is_single {
+            true => R::of(single::<QUARTERS>(x.widen() as f32).into()),
+            false => R::of(double::<QUARTERS>(x.widen())),
+        },
+    )
+}
+
+/// Defines [`turned_sine`] for moderate x, from π/2 as a sum of three numbers, and Chebyshev fits in
+/// z = r² of (sin r − r)/r³ and (cos r − 1 + z/2)/z² for |r| ≤ π/4.
+macro_rules! polynomial_sine {
+    ($name:ident, $float:ty, $bits:ty, $half_pi:expr, $sine:expr, $cosine:expr) => {
+        #[inline(always)]
+        fn $name<const QUARTERS: u8>(x: $float) -> $float {
+            // Adding this rounds to a whole number, and leaves it in the low bits.
+            const ROUNDER: $float = 1.5 / <$float>::EPSILON;
+            const SIGN: $bits = 1 << (<$bits>::BITS - 1);
+            let rounded = x.abs().mul_add(FRAC_2_PI as $float, ROUNDER);
+            let [high, middle, low]: [$float; 3] = $half_pi;
+            let back = ROUNDER - rounded;
+            let r = back.mul_add(low, back.mul_add(middle, back.mul_add(high, x.abs())));
+
+            let z = r * r;
+            let sine = (r * z).mul_add(polynomial(z, $sine), r);
+            let cosine = z.mul_add(z.mul_add(polynomial(z, $cosine), -0.5), 1.0);
+            let quadrant = rounded.to_bits().wrapping_add(QUARTERS.into());
+            let value = if quadrant & 1 == 0 { sine } else { cosine };
+            let flip = quadrant << (<$bits>::BITS - 2) ^ if QUARTERS == 0 { x.to_bits() } else { 0 };
+            <$float>::from_bits(value.to_bits() ^ flip & SIGN)
         }
-        mode.set(mode.get() | (u64::from(large) * MISSED));
-        false
-    })
+    };
 }
 
-/// sin(|x| + `quarter_turns`·π/2) with its sign bit flipped by `flip`.
-/// There is no `mul_add`: it is very slow in a closure that was not inlined.
-#[inline(always)]
-fn sin_of_magnitude(x: f64, quarter_turns: u64, flip: u64) -> f64 {
-    let rounded = x.abs() * FRAC_2_PI + ROUNDER;
-    let turns = rounded - ROUNDER;
-    let (coarse, fine) = (x.abs() - turns * HALF_PI[0], turns * HALF_PI[1]);
-    let head = coarse - fine;
-    let r = head + ((coarse - head - fine) - turns * HALF_PI[2]);
+polynomial_sine!(
+    single,
+    f32,
+    u32,
+    [FRAC_PI_2 as f32, -4.371139e-8, -1.7151245e-15],
+    [[-0.16666667, 0.008333332], [-0.00019840039, 2.7243782e-6]],
+    [[0.041666664, -0.0013888279], [2.4542871e-5, 0.0]]
+);
+polynomial_sine!(
+    double,
+    f64,
+    u64,
+    [FRAC_PI_2, 6.123233995736766e-17, -1.4973849048591698e-33],
+    [
+        [-0.16666666666666666, 0.008333333333330948],
+        [-0.00019841269836756774, 2.7557316101617874e-6],
+        [-2.505113165023518e-8, 1.5918115263265974e-10],
+    ],
+    [
+        [0.041666666666666664, -0.0013888888888887398],
+        [2.480158729876456e-5, -2.7557317271145144e-7],
+        [2.087614614655861e-9, -1.1382623647474604e-11],
+    ]
+);
 
-    let z = r * r;
-    let sine = r + r * z * polynomial(z, SINE);
-    let cosine = 1.0 + z * (z * polynomial(z, COSINE) - 0.5);
-    let quadrant = rounded.to_bits().wrapping_add(quarter_turns);
-    let value = if quadrant & 1 == 0 { sine } else { cosine };
-    f64::from_bits(value.to_bits() ^ ((quadrant & 2) << 62) ^ flip)
+/// Takes the coefficients in pairs, which halves the chain of dependent operations.
+#[inline(always)]
+fn polynomial<R: Real, const N: usize>(z: R, pairs: [[R; 2]; N]) -> R {
+    let pair = |index: usize| z.mul_add(pairs[index][1], pairs[index][0]);
+    (0..N - 1).rev().fold(pair(N - 1), |sum, index| sum.mul_add(z * z, pair(index)))
 }
 
-#[inline(always)]
-fn polynomial(z: f64, c: [f64; 6]) -> f64 {
-    c[0] + z * (c[1] + z * (c[2] + z * (c[3] + z * (c[4] + z * c[5]))))
+/// Proof that the CPU has a fused multiply-add. Without one, `mul_add` is slower than `std`'s sine.
+#[derive(Clone, Copy)]
+pub(super) struct Fused(#[cfg(target_arch = "x86_64")] fearless_simd::Avx2);
+
+#[cfg(target_arch = "x86_64")]
+impl Fused {
+    #[inline(always)]
+    pub(super) fn at(level: Level) -> Option<Self> {
+        level.as_avx2().map(Self)
+    }
+
+    /// In a closure that was not inlined this is a call, but one that still has the instruction.
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        fearless_simd::Simd::vectorize(self.0, work)
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+impl Fused {
+    #[inline(always)]
+    pub(super) fn at(_: Level) -> Option<Self> {
+        cfg!(target_arch = "aarch64").then_some(Self())
+    }
+
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
 }
 
 /// Runs `work` with no call to `std`. The second value is not zero if the first must be discarded.
 #[inline(always)]
-pub(super) fn optimistically<T>(work: impl FnOnce() -> T) -> (T, u64) {
+pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, u32) {
     struct Restore;
     impl Drop for Restore {
         #[inline(always)]
         fn drop(&mut self) {
-            MODE.with(|mode| mode.set(0));
+            OPTIMISTIC.with(|mode| mode.set(None));
+            MISSED.with(|missed| missed.set(0));
         }
     }
-    MODE.with(|mode| mode.set(OPTIMISTIC));
+    OPTIMISTIC.with(|mode| mode.set(fused));
+    MISSED.with(|missed| missed.set(0));
     let _even_on_panic = Restore;
-    (work(), MODE.with(Cell::get) & MISSED)
+    (work(), MISSED.with(Cell::get))
 }

@@ -33,14 +33,16 @@ fn sin_cos<R: Real>(level: Level, arguments: &[R]) -> [Vec<R>; 2] {
 
 /// `std` is within 1 ulp, and nearly always rounded correctly. One double away from it is thus
 /// within 2 ulp of the truth.
-fn assert_next_to_std<R: Real>(arguments: &[R], distance: impl Fn(R, R) -> u64) {
-    for level in levels() {
-        let [sines, cosines] = sin_cos(level, arguments);
-        for ((&x, sine), cosine) in arguments.iter().zip(sines).zip(cosines) {
-            for (ours, theirs) in [(sine, x.widen().sin()), (cosine, x.widen().cos())] {
-                let close = distance(ours, R::of(theirs)) <= 1;
-                assert!(close || ours.is_nan() && theirs.is_nan(), "{level:?}, x = {x:?}");
-            }
+fn assert_next_to_std<R: Real>(level: Level, arguments: &[R]) {
+    let bits = |value: R| match size_of::<R>() {
+        4 => (value.widen() as f32).to_bits().into(),
+        _ => value.widen().to_bits(),
+    };
+    let [sines, cosines] = sin_cos(level, arguments);
+    for ((&x, sine), cosine) in arguments.iter().zip(sines).zip(cosines) {
+        for (ours, theirs) in [(sine, x.widen().sin()), (cosine, x.widen().cos())] {
+            let close = bits(ours).abs_diff(bits(R::of(theirs))) <= 1;
+            assert!(close || ours.is_nan() && theirs.is_nan(), "{level:?}, x = {x:?}");
         }
     }
 }
@@ -58,18 +60,31 @@ fn double_precision_is_within_two_ulp() {
     // The hardest to reduce: next to every multiple of π/2 in the fast range.
     let multiples = (1..640_000).map(|turns| f64::from(turns) * FRAC_PI_2);
     arguments.extend(multiples.flat_map(|x| [x.next_down(), x, x.next_up()]));
-    assert_next_to_std(&arguments, |a, b| a.to_bits().abs_diff(b.to_bits()));
+    levels().into_iter().for_each(|level| assert_next_to_std(level, &arguments));
 }
 
 #[test]
 fn single_precision_is_within_two_ulp() {
     let spread = (0..u32::MAX).step_by(9973).map(f32::from_bits);
-    let arguments: Vec<f32> = spread.chain([-0.0, f32::INFINITY, f32::NEG_INFINITY]).collect();
-    assert_next_to_std(&arguments, |a, b| a.to_bits().abs_diff(b.to_bits()).into());
+    let multiples = (1..6400).map(|turns| (f64::from(turns) * FRAC_PI_2) as f32);
+    let multiples = multiples.flat_map(|x| [x.next_down(), x, x.next_up()]);
+    let special = [-0.0, f32::INFINITY, f32::NEG_INFINITY];
+    let arguments: Vec<f32> = multiples.chain(spread).chain(special).collect();
+    levels().into_iter().for_each(|level| assert_next_to_std(level, &arguments));
 }
 
 #[test]
 fn a_panic_in_a_loop_leaves_large_arguments_right() {
-    assert!(std::panic::catch_unwind(|| optimistically(|| panic!("in f"))).is_err());
+    let failing_loop = || optimistically(Fused::at(Level::new()), || panic!("in f"));
+    assert!(std::panic::catch_unwind(failing_loop).is_err());
     assert_eq!(crate::nonlinearity::sin(1e22), 1e22_f64.sin());
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn every_single_precision_argument_of_the_polynomial_is_within_two_ulp() {
+    for high in 0..=1e4_f32.to_bits() >> 16 {
+        let arguments: Vec<f32> = (0..1 << 16).map(|low| f32::from_bits(high << 16 | low)).collect();
+        assert_next_to_std(Level::new(), &arguments);
+    }
 }
