@@ -3,9 +3,10 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use fearless_simd::{Simd, f32x4, f32x8, f64x4, f64x8, prelude::*};
 use num_complex::Complex;
 use num_traits::{Float, FloatConst};
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftDirection, FftPlanner};
 
 /// The value of a field at a point: `f64`, `f32`, a [`Complex`] of either, or an array of values.
 ///
@@ -34,7 +35,7 @@ pub trait Real: Value<Real = Self> + Float + FloatConst + sealed::Precision {
 }
 
 pub(crate) mod sealed {
-    use super::{Arc, Fft};
+    use super::{Arc, Fft, FftDirection, Simd, SimdFloat};
 
     pub trait Components: bytemuck::Pod {
         const COMPONENTS: usize;
@@ -47,13 +48,18 @@ pub(crate) mod sealed {
     }
 
     pub trait Precision: rustfft::FftNum + fearless_simd::SimdFloatElement {
-        /// Forward and inverse plans. Not generic, so that users' crates do not compile `rustfft`.
-        fn plan_ffts(len: usize) -> [Arc<dyn Fft<Self>>; 2];
+        type Quad<S: Simd>: SimdFloat<S, Element = Self>;
+
+        /// Each of `factors` twice, for a real and an imaginary part.
+        fn doubled<S: Simd, const REVERSED: bool>(simd: S, factors: &[Self; 4]) -> Self::Quad<S>;
+
+        /// Not generic, so that users' crates do not compile `rustfft`.
+        fn plan_fft(len: usize, direction: FftDirection) -> Arc<dyn Fft<Self>>;
     }
 }
 
 macro_rules! real {
-    ($real:ty) => {
+    ($real:ty, $four:ident, $eight:ident) => {
         impl sealed::Components for $real {
             const COMPONENTS: usize = 1;
 
@@ -67,10 +73,19 @@ macro_rules! real {
         }
 
         impl sealed::Precision for $real {
+            type Quad<S: Simd> = $eight<S>;
+
+            #[inline(always)]
+            fn doubled<S: Simd, const REVERSED: bool>(simd: S, factors: &[Self; 4]) -> $eight<S> {
+                let factors = $four::load_array_ref(simd, factors);
+                let factors = if REVERSED { factors.reverse() } else { factors };
+                let (low, high) = factors.interleave(factors);
+                low.combine(high)
+            }
+
             #[inline(never)]
-            fn plan_ffts(len: usize) -> [Arc<dyn Fft<Self>>; 2] {
-                let mut planner = FftPlanner::new();
-                [planner.plan_fft_forward(len), planner.plan_fft_inverse(len)]
+            fn plan_fft(len: usize, direction: FftDirection) -> Arc<dyn Fft<Self>> {
+                FftPlanner::new().plan_fft(len, direction)
             }
         }
 
@@ -92,8 +107,8 @@ macro_rules! real {
     };
 }
 
-real!(f32);
-real!(f64);
+real!(f32, f32x4, f32x8);
+real!(f64, f64x4, f64x8);
 
 impl<R: Real> sealed::Components for Complex<R> {
     const COMPONENTS: usize = 2;

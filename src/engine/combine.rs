@@ -1,106 +1,161 @@
 //! The vector loops of a mode pass.
+//!
+//! A result may replace one of its own sources, so spectra are passed as cells.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice;
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
+use ndarray::MathCell;
 use num_complex::Complex;
 
 use crate::flow::{Run, Runs};
+use crate::quad::{QUAD, Quad, entries, gather};
 use crate::value::Real;
 
-/// The most terms that one loop adds.
-pub(super) const TERMS_AT_ONCE: usize = 4;
+/// What one loop can read, and how many sums it can form.
+pub(super) const MOST_SOURCES: usize = 5;
+pub(super) const MOST_SUMS: usize = 2;
 
-/// A table, and the block of a spectrum that it multiplies.
-pub(super) type Term<'a, R> = (&'a [R], &'a [Complex<R>]);
+pub(super) type Cells<'a, R> = &'a [MathCell<Complex<R>>];
 
-/// Writes Σ table · spectrum over up to [`TERMS_AT_ONCE`] terms to `sum`, or adds it if `adding`.
-/// `runs` covers the block, whose first mode is `first`.
-pub(super) fn combine<R: Real>(
-    terms: &[Term<'_, R>],
-    (runs, first): (Runs<'_>, usize),
-    sum: &mut [Complex<R>],
-    adding: bool,
-) {
-    macro_rules! with {
-        ($terms:expr) => {
-            dispatch!(Level::new(), simd => for run in runs {
-                match (run.reversed, adding) {
-                    (false, false) => combine_run::<_, _, _, false, false>(simd, $terms, run, first, sum),
-                    (true, false) => combine_run::<_, _, _, true, false>(simd, $terms, run, first, sum),
-                    (false, true) => combine_run::<_, _, _, false, true>(simd, $terms, run, first, sum),
-                    (true, true) => combine_run::<_, _, _, true, true>(simd, $terms, run, first, sum),
-                }
-            })
+/// One block of all that a loop touches. Entries beyond the counts are not used.
+pub(super) struct Operands<'a, R> {
+    pub(super) source_count: usize,
+    pub(super) sum_count: usize,
+    pub(super) sources: [Cells<'a, R>; MOST_SOURCES],
+    pub(super) tables: [[&'a [R]; MOST_SOURCES]; MOST_SUMS],
+    /// A sum with one destination names it twice.
+    pub(super) destinations: [[Cells<'a, R>; 2]; MOST_SUMS],
+}
+
+/// Forms each Σ table · source over the block that `runs` covers. Returns whether all results are
+/// finite, and would still be if multiplied by half the `headroom`.
+pub(super) fn combine<R: Real>(operands: &Operands<'_, R>, runs: Runs<'_>, headroom: R) -> bool {
+    macro_rules! with_counts {
+        ($($sources:literal),*) => {
+            match (operands.source_count, operands.sum_count) {
+                $(($sources, 1) => combine_runs::<R, $sources, 1>(operands, runs, headroom),
+                ($sources, _) => combine_runs::<R, $sources, MOST_SUMS>(operands, runs, headroom),)*
+                _ => unreachable!("longer sums are split"),
+            }
         };
     }
-    match *terms {
-        [a] => with!([a]),
-        [a, b] => with!([a, b]),
-        [a, b, c] => with!([a, b, c]),
-        [a, b, c, d] => with!([a, b, c, d]),
-        _ => unreachable!("a loop takes one to four terms"),
-    }
+    with_counts!(0, 1, 2, 3, 4, 5)
 }
 
-#[inline(always)]
-fn combine_run<R: Real, S: Simd, const K: usize, const REVERSED: bool, const ADDING: bool>(
-    simd: S,
-    mut terms: [Term<'_, R>; K],
-    run: Run,
-    first: usize,
-    sum: &mut [Complex<R>],
-) {
-    let (lanes, len, offset) = (R::Native::<S>::LEN, run.modes.len(), run.modes.start - first);
-    let sum = &mut sum[offset..][..len];
-    for (table, spectrum) in &mut terms {
-        (*table, *spectrum) = (&table[run.start..][..len], &spectrum[offset..][..len]);
-    }
-    let mut mode = 0;
-    while len - mode >= lanes {
-        let (low_sum, high_sum) =
-            cast_slice_mut::<_, R>(&mut sum[mode..mode + lanes]).split_at_mut(lanes);
-        let [mut low, mut high] = [R::Native::<S>::splat(simd, R::zero()); 2];
-        if ADDING {
-            (low, high) = (
-                R::Native::<S>::from_slice(simd, low_sum),
-                R::Native::<S>::from_slice(simd, high_sum),
-            );
-        }
-        for (table, spectrum) in terms {
-            let entries = if REVERSED { len - mode - lanes } else { mode };
-            let factors = R::Native::<S>::from_slice(simd, &table[entries..entries + lanes]);
-            let factors = if REVERSED { factors.reverse() } else { factors };
-            // Each factor serves a real and an imaginary part.
-            let (low_factors, high_factors) = factors.interleave(factors);
-            let (low_values, high_values) =
-                cast_slice::<_, R>(&spectrum[mode..mode + lanes]).split_at(lanes);
-            low = low_factors.mul_add(R::Native::<S>::from_slice(simd, low_values), low);
-            high = high_factors.mul_add(R::Native::<S>::from_slice(simd, high_values), high);
-        }
-        low.store_slice(low_sum);
-        high.store_slice(high_sum);
-        mode += lanes;
-    }
-    for mode in mode..len {
-        let mut value = if ADDING { sum[mode] } else { Complex::default() };
-        for (table, spectrum) in terms {
-            value += spectrum[mode] * table[if REVERSED { len - 1 - mode } else { mode }];
-        }
-        sum[mode] = value;
-    }
-}
-
-/// Copies `new` to `stored`. Returns whether all of it is within `limit`, which NaN is not.
-pub(super) fn store<R: Real>(new: &[Complex<R>], stored: &mut [Complex<R>], limit: R) -> bool {
-    let (new, stored): (&[R], &mut [R]) = (cast_slice(new), cast_slice_mut(stored));
-    dispatch!(Level::new(), _ => {
-        let mut sound = true;
-        for (stored, &new) in stored.iter_mut().zip(new) {
-            *stored = new;
-            sound &= new.abs() <= limit;
+fn combine_runs<R: Real, const K: usize, const M: usize>(
+    operands: &Operands<'_, R>,
+    runs: Runs<'_>,
+    headroom: R,
+) -> bool {
+    dispatch!(Level::new(), simd => {
+        let (mut offset, mut sound) = (0, true);
+        for run in runs {
+            let len = run.modes.len();
+            sound &= if run.reversed {
+                combine_quads::<R, _, K, M, true>(simd, operands, &run, offset, headroom)
+            } else {
+                combine_quads::<R, _, K, M, false>(simd, operands, &run, offset, headroom)
+            };
+            if len % QUAD != 0 {
+                sound &= combine_rest(operands, &run, offset, headroom);
+            }
+            offset += len;
         }
         sound
     })
+}
+
+/// Does the whole quads of a run that begins `offset` into the block.
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "short loops over constants unroll best")]
+fn combine_quads<R: Real, S: Simd, const K: usize, const M: usize, const REVERSED: bool>(
+    simd: S,
+    operands: &Operands<'_, R>,
+    run: &Run,
+    offset: usize,
+    headroom: R,
+) -> bool {
+    let count = run.modes.len() / QUAD;
+    let start = run.start + if REVERSED { run.modes.len() % QUAD } else { 0 };
+    let (mut sources, mut tables, mut destinations) =
+        ([&[][..]; K], [[&[][..]; K]; M], [[&[][..]; 2]; M]);
+    for source in 0..K {
+        sources[source] = quads(operands.sources[source], offset, count);
+    }
+    for sum in 0..M {
+        for source in 0..K {
+            tables[sum][source] = quads(operands.tables[sum][source], start, count);
+        }
+        for copy in 0..2 {
+            destinations[sum][copy] = quads(operands.destinations[sum][copy], offset, count);
+        }
+    }
+
+    let zero = Quad::<R, S>::splat(simd, R::zero());
+    // It overflows, or becomes NaN, if any result is too large.
+    let mut canary = zero;
+    for quad in 0..count {
+        let mut results = [zero; M];
+        for source in 0..K {
+            let values = gather(
+                simd,
+                #[inline(always)]
+                |at| sources[source][quad][at].get(),
+            );
+            for sum in 0..M {
+                let factors = &tables[sum][source][if REVERSED { count - 1 - quad } else { quad }];
+                let factors = R::doubled::<S, REVERSED>(simd, factors);
+                results[sum] = if source == 0 {
+                    factors * values
+                } else {
+                    factors.mul_add(values, results[sum])
+                };
+            }
+        }
+        for sum in 0..M {
+            canary = results[sum].mul_add(headroom, canary);
+            let values = entries::<R, S>(results[sum]);
+            for destination in destinations[sum] {
+                (0..QUAD).for_each(
+                    #[inline(always)]
+                    |at| destination[quad][at].set(values[at]),
+                );
+            }
+        }
+    }
+    canary.is_finite().all_true()
+}
+
+#[inline(always)]
+fn quads<T>(values: &[T], start: usize, count: usize) -> &[[T; QUAD]] {
+    &values[start..].as_chunks().0[..count]
+}
+
+/// Does the modes that [`combine_quads`] leaves.
+fn combine_rest<R: Real>(
+    operands: &Operands<'_, R>,
+    run: &Run,
+    offset: usize,
+    headroom: R,
+) -> bool {
+    let mut sound = true;
+    let len = run.modes.len();
+    for within in len / QUAD * QUAD..len {
+        let (at, entry) =
+            (offset + within, run.start + if run.reversed { len - 1 - within } else { within });
+        let mut results = [Complex::default(); MOST_SUMS];
+        for (result, tables) in results.iter_mut().zip(&operands.tables[..operands.sum_count]) {
+            let terms = operands.sources[..operands.source_count].iter().zip(tables);
+            *result = terms.map(|(source, table)| source[at].get() * table[entry]).sum();
+            sound &= crate::value::is_finite(&(*result * headroom));
+        }
+        for (result, destinations) in
+            results.into_iter().zip(&operands.destinations[..operands.sum_count])
+        {
+            destinations.iter().for_each(|destination| destination[at].set(result));
+        }
+    }
+    sound
 }
 
 /// The largest real or imaginary part of `new`, and of its difference from `old`.

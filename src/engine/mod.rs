@@ -11,6 +11,7 @@ mod lower;
 mod plan;
 mod registers;
 mod run;
+mod schedule;
 mod tables;
 mod thin;
 

@@ -1,35 +1,14 @@
-//! A graph laid out as passes over memory, with a slot for every intermediate field.
-//!
-//! A pass starts with its incoming fields in the first slots. Each of its instructions then writes
-//! the next free slot, and reads only earlier ones.
+//! A graph laid out as passes over memory.
 
 use std::collections::BTreeMap;
 
 use super::coefficient::Coefficient;
 use super::graph::{Combination, Graph, Operand, Operation, Register, Source};
 use super::index_in;
+use super::schedule::{Draft, ModePass, Place};
 use crate::formula::{Level, Repeat};
-use crate::fourier::Capacity;
+use crate::fourier::{Capacity, Traffic};
 use crate::nonlinearity::Term;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Place {
-    Slot(usize),
-    Register(Register),
-}
-
-/// Work in Fourier space.
-#[derive(Clone, Debug, Default)]
-pub(super) struct ModePass {
-    pub(super) incoming: usize,
-    pub(super) sums: Vec<Vec<(Coefficient, Place)>>,
-    /// Slots that are copied to registers once all sums are done.
-    pub(super) stores: Vec<(usize, Register)>,
-    pub(super) outgoing: Vec<usize>,
-    /// All that the sums and stores touch.
-    pub(super) registers: Vec<Register>,
-    pub(super) tables: Vec<Coefficient>,
-}
 
 #[derive(Debug)]
 pub(super) enum Instruction {
@@ -44,7 +23,8 @@ pub(super) enum Instruction {
     Sum(Vec<(f64, usize)>),
 }
 
-/// Work in physical space.
+/// Work in physical space. Its slots are the incoming fields and then spares. Each instruction
+/// writes the next free ones, and reads only earlier ones.
 #[derive(Debug, Default)]
 pub(super) struct PointPass {
     pub(super) incoming: usize,
@@ -82,16 +62,17 @@ impl Plan {
         };
 
         let mut extras = opening.map_or(0, |opening| opening.outputs.len());
-        let (mut stages, mut pass, mut places) = (Vec::new(), ModePass::default(), Places::new());
+        let (mut stages, mut pass, mut places) = (Vec::new(), Draft::default(), Places::new());
         for (stage, arguments) in arguments.iter().enumerate() {
-            arguments.iter().for_each(|argument| pass.send(argument, graph, &places));
+            pass.send_all(arguments, graph, &places);
             let still_needed = needed_from(stage + 1);
             for (source, place) in &mut places {
-                if let (&Source::Evaluation(index), Place::Slot(slot)) = (source, *place)
+                if let (&Source::Evaluation(index), Place::Field(_)) = (source, *place)
                     && still_needed.contains(&index)
                 {
-                    pass.store(slot, Register::Extra(extras));
+                    let copy = pass.sum(vec![(Coefficient::ONE, *place)]);
                     (*place, extras) = (Place::Register(Register::Extra(extras)), extras + 1);
+                    pass.results.push((copy, *place));
                 }
             }
             let is_result = |index: &usize| {
@@ -102,22 +83,29 @@ impl Plan {
                 results
                     .iter()
                     .enumerate()
-                    .map(|(slot, &e)| (Source::Evaluation(e), Place::Slot(slot))),
+                    .map(|(slot, &e)| (Source::Evaluation(e), Place::Field(slot))),
             );
-            let next = ModePass { incoming: results.len(), ..ModePass::default() };
+            let next = Draft::with_incoming(results.len());
             stages.push((
-                std::mem::replace(&mut pass, next),
+                std::mem::replace(&mut pass, next).finish(false),
                 PointPass::new(graph, stage, arguments, &results),
             ));
         }
         for (register, sum) in &graph.outputs {
-            let slot = pass.form(sum, graph, &places);
-            pass.store(slot, *register);
+            let index = pass.form(sum, graph, &places);
+            pass.results.push((index, Place::Register(*register)));
         }
         let looks_ahead =
             arguments.first().is_some_and(|first| pass.look_ahead(first, graph, repeat));
         let opening = opening.map(|opening| Box::new(Self::new(opening, Repeat::Never, None)));
-        Self { repeat, opening, stages, closing: pass, looks_ahead, extras }
+        Self {
+            repeat,
+            opening,
+            stages,
+            closing: pass.finish(repeat == Repeat::Iterating),
+            looks_ahead,
+            extras,
+        }
     }
 
     fn mode_passes(&self) -> impl Iterator<Item = &ModePass> {
@@ -130,29 +118,20 @@ impl Plan {
     }
 
     pub(super) fn coefficients(&self) -> impl Iterator<Item = Coefficient> {
-self.mode_passes().flat_map(|pass| pass.tables.iter().copied())
+        let sums = self.mode_passes().flat_map(|pass| &pass.loops).flat_map(|each| &each.sums);
+        sums.flat_map(|(coefficients, _)| coefficients.iter().copied())
     }
 
     pub(super) fn capacity(&self) -> Capacity {
         let point_passes =
             self.with_opening().flat_map(|plan| &plan.stages).map(|(_, points)| points);
+        let fields = |pass: &ModePass| pass.traffic.incoming.max(pass.traffic.outgoing);
         Capacity {
-            fields: self
-                .mode_passes()
-                .map(|pass| pass.incoming.max(pass.outgoing.len()))
-                .fold(0, usize::max),
-            point_slots: point_passes.map(|pass| pass.slots).fold(0, usize::max),
-            mode_slots: self
-                .mode_passes()
-                .map(|pass| pass.incoming + pass.sums.len())
-                .fold(0, usize::max),
+            fields: self.mode_passes().map(fields).fold(0, usize::max),
+            point_spares: point_passes.map(|pass| pass.slots - pass.incoming).fold(0, usize::max),
+            mode_spares: self.mode_passes().map(|pass| pass.spares).fold(0, usize::max),
         }
     }
-}
-
-/// The source of a sum that is a mere copy.
-pub(super) fn copied(sum: &[(Coefficient, Place)]) -> Option<Place> {
-    if let [(Coefficient::ONE, place)] = *sum { Some(place) } else { None }
 }
 
 /// The distinct combinations that `stage` needs in physical space.
@@ -167,61 +146,40 @@ fn arguments_of(graph: &Graph, stage: usize) -> Vec<&Combination> {
     arguments
 }
 
-impl ModePass {
-    /// A slot that holds `sum`.
+impl Draft {
+    /// The index of `sum` in this pass.
     fn form(&mut self, sum: &Combination, graph: &Graph, places: &Places) -> usize {
         let mut place_of = |source: Source| match (places.get(&source), source) {
             (None, Source::Register(register)) => Place::Register(register),
             (None, Source::Output(index)) => {
-                Place::Slot(self.form(&graph.outputs[index].1, graph, places))
+                Place::Spare(self.form(&graph.outputs[index].1, graph, places))
             }
             _ => places[&source],
         };
         let terms: Vec<_> =
             sum.0.iter().map(|(&source, &factor)| (factor, place_of(source))).collect();
-        match copied(&terms) {
-            Some(Place::Slot(slot)) => slot,
-            _ => self.add(terms),
-        }
+        self.sum(terms)
     }
 
-    fn add(&mut self, terms: Vec<(Coefficient, Place)>) -> usize {
-        for &(coefficient, place) in &terms {
-            if let Place::Register(register) = place {
-                index_in(&mut self.registers, register);
-            }
-            if copied(&terms).is_none() {
-                index_in(&mut self.tables, coefficient);
-            }
+    fn send_all(&mut self, arguments: &[&Combination], graph: &Graph, places: &Places) {
+        for argument in arguments {
+            let index = self.form(argument, graph, places);
+            self.send(index);
         }
-        self.incoming + index_in(&mut self.sums, terms)
-    }
-
-    fn store(&mut self, slot: usize, register: Register) {
-        index_in(&mut self.registers, register);
-        self.stores.push((slot, register));
-    }
-
-    /// Sends `sum` to physical space, in a slot of its own since the transform destroys it.
-    fn send(&mut self, sum: &Combination, graph: &Graph, places: &Places) {
-        let mut slot = self.form(sum, graph, places);
-        if self.outgoing.contains(&slot) {
-            self.sums.push(vec![(Coefficient::ONE, Place::Slot(slot))]);
-            slot = self.incoming + self.sums.len() - 1;
-        }
-        self.outgoing.push(slot);
     }
 
     /// Sends the next run's first `arguments`, if this pass's results are all that they need.
     fn look_ahead(&mut self, arguments: &[&Combination], graph: &Graph, repeat: Repeat) -> bool {
         let Some(input) = repeat.input() else { return false };
-        let as_input = |&(slot, register): &(usize, Register)| match register {
-            Register::State(Level::Next, part) => {
-                (Source::Register(Register::State(input, part)), Place::Slot(slot))
-            }
-            _ => (Source::Register(register), Place::Slot(slot)),
+        let as_input = |&(index, place): &(usize, Place)| {
+            let register = match place {
+                Place::Register(Register::State(Level::Next, part)) => Register::State(input, part),
+                Place::Register(register) => register,
+                _ => return None,
+            };
+            Some((Source::Register(register), Place::Spare(index)))
         };
-        let places: Places = self.stores.iter().map(as_input).collect();
+        let places: Places = self.results.iter().filter_map(as_input).collect();
         let is_known = |source: &Source| match *source {
             Source::Output(index) => {
                 graph.outputs[index].1.0.keys().all(|inner| places.contains_key(inner))
@@ -230,13 +188,17 @@ impl ModePass {
         };
         let possible = arguments.iter().flat_map(|sum| sum.0.keys()).all(is_known);
         if possible {
-            arguments.iter().for_each(|argument| self.send(argument, graph, &places));
+            self.send_all(arguments, graph, &places);
         }
         possible
     }
 }
 
 impl PointPass {
+    pub(super) fn traffic(&self) -> Traffic {
+        Traffic { incoming: self.incoming, outgoing: self.outgoing.len() }
+    }
+
     fn new(graph: &Graph, stage: usize, arguments: &[&Combination], results: &[usize]) -> Self {
         let mut pass =
             Self { incoming: arguments.len(), slots: arguments.len(), ..Self::default() };

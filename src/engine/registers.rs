@@ -1,12 +1,13 @@
 //! The stored spectra.
 
-use ndarray::{ArrayView2, ArrayViewMut2, Axis, ShapeBuilder, s};
+use ndarray::{ArrayView2, ArrayViewMut2, Axis, MathCell, s};
 use num_complex::Complex;
 
+use super::combine::Cells;
 use super::graph::Register;
 use crate::error::Result;
 use crate::formula::Level;
-use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded};
+use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded, row, rows};
 use crate::value::Real;
 
 /// Which stored state plays each [`Level`]. Swapping two of them moves no data.
@@ -37,10 +38,9 @@ pub(super) struct Registers<R: Real> {
 
 /// One thread's modes of all registers.
 pub(super) struct Share<'a, R> {
-    states: ArrayViewMut2<'a, Complex<R>>,
-    extras: ArrayViewMut2<'a, Complex<R>>,
-    components: usize,
-    binding: Binding,
+    /// The states and the extras.
+    arrays: [ArrayViewMut2<'a, Complex<R>>; 2],
+    addressing: Addressing,
 }
 
 impl<R: Real> Registers<R> {
@@ -91,53 +91,58 @@ impl<R: Real> Registers<R> {
         binding: Binding,
     ) -> impl Iterator<Item = Share<'_, R>> + Send {
         let mut rest = (rows(&mut self.states, self.modes), rows(&mut self.extras, self.modes));
-        let components = self.components;
+        let addressing = Addressing { components: self.components, binding };
         std::iter::from_fn(move || {
-            let [states, extras] = [&mut rest.0, &mut rest.1].map(|array| {
+            let arrays = [&mut rest.0, &mut rest.1].map(|array| {
                 let whole = std::mem::replace(array, rows(&mut [], 0));
                 let cut = len.min(whole.ncols());
                 let (first, later) = whole.split_at(Axis(1), cut);
                 *array = later;
                 first
             });
-            Some(Share { states, extras, components, binding })
+            Some(Share { arrays, addressing })
         })
     }
 }
 
-fn rows<R: Real>(buffer: &mut [Complex<R>], modes: usize) -> ArrayViewMut2<'_, Complex<R>> {
-    let stride = padded::<R>(modes);
-    let shape = if buffer.is_empty() {
-        [0, 0].strides([0, 0])
-    } else {
-        [buffer.len() / stride, modes].strides([stride, 1])
-    };
-    ArrayViewMut2::from_shape(shape, buffer).expect("allocated for this shape")
+/// The same, for loops that read and write at once.
+pub(super) struct CellShare<'a, R> {
+    arrays: [ArrayView2<'a, MathCell<Complex<R>>>; 2],
+    addressing: Addressing,
+}
+
+#[derive(Clone, Copy)]
+struct Addressing {
+    components: usize,
+    binding: Binding,
+}
+
+impl Addressing {
+    /// The array and the row.
+    fn find(self, register: Register, component: usize) -> (usize, usize) {
+        let (array, index) = match register {
+            Register::State(level, part) => (0, 2 * self.binding.place(level) + part as usize),
+            Register::Extra(index) => (1, index),
+        };
+        (array, index * self.components + component)
+    }
 }
 
 impl<R: Real> Share<'_, R> {
-    /// Whether it is a state, and its row.
-    fn find(&self, register: Register, component: usize) -> (bool, usize) {
-        match register {
-            Register::State(level, part) => (
-                true,
-                (2 * self.binding.place(level) + part as usize) * self.components + component,
-            ),
-            Register::Extra(index) => (false, index * self.components + component),
-        }
-    }
-
-    pub(super) fn get(&self, register: Register, component: usize) -> &[Complex<R>] {
-        let (is_state, row) = self.find(register, component);
-        if is_state { &self.states } else { &self.extras }
-            .row(row)
-            .to_slice()
-            .expect("rows are contiguous")
-    }
-
     pub(super) fn get_mut(&mut self, register: Register, component: usize) -> &mut [Complex<R>] {
-        let (is_state, row) = self.find(register, component);
-        let array = if is_state { &mut self.states } else { &mut self.extras };
-        array.row_mut(row).into_slice().expect("rows are contiguous")
+        let (array, index) = self.addressing.find(register, component);
+        row(&mut self.arrays[array], index)
+    }
+
+    pub(super) fn cells(&mut self) -> CellShare<'_, R> {
+        let [states, extras] = &mut self.arrays;
+        CellShare { arrays: [states.cell_view(), extras.cell_view()], addressing: self.addressing }
+    }
+}
+
+impl<R: Real> CellShare<'_, R> {
+    pub(super) fn get(&self, register: Register, component: usize) -> Cells<'_, R> {
+        let (array, index) = self.addressing.find(register, component);
+        self.arrays[array].row(index).to_slice().expect("rows are contiguous")
     }
 }

@@ -1,20 +1,18 @@
 //! Following a plan: this is where a step's time goes.
 
 use std::iter::repeat;
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use num_complex::Complex;
-
-use super::combine::{TERMS_AT_ONCE, combine, size_and_change, store};
+use super::combine::{Cells, Operands, combine, size_and_change};
 use super::graph::{Operation, Register};
-use super::plan::{Instruction, ModePass, Place, Plan, PointPass, copied};
-use super::registers::Binding;
+use super::plan::{Instruction, Plan, PointPass};
+use super::registers::{Binding, Share};
+use super::schedule::{Loop, ModePass, Place};
 use super::tables::Tables;
 use super::{Engine, Program};
 use crate::formula::{Level, Part, Repeat};
-use crate::fourier::Block;
+use crate::fourier::{Block, row};
 use crate::nonlinearity::{Kernel, Piece};
 use crate::ranks::Reduction;
 use crate::value::Real;
@@ -111,115 +109,122 @@ impl<R: Real> Engine<R> {
 
     fn mode_pass(&mut self, pass: &ModePass, run: &Run<'_, R>) {
         let (transform, symbols) = (&self.collocation.transform, &*self.linear.symbols);
-        let (components, limit) = (transform.components, transform.layout.largest_value::<R>());
+        let headroom = R::of(2.0) * (R::max_value() / transform.layout.largest_value::<R>());
         let shares = self.registers.shares(transform.modes_per_thread(), run.binding);
-        transform.mode_pass(
-            &mut self.workspace,
-            pass.incoming,
-            &pass.outgoing,
-            shares,
-            |share, block| {
-                let Block { modes, offset, slots, stride, prefetch } = block;
-                let (len, runs) = (modes.len(), symbols.runs(modes.clone()));
-                if let Some(prefetch) = prefetch {
-                    for &register in &pass.registers {
-                        for component in 0..components {
-                            let rest = &share.get(register, component)[offset + len..];
-                            prefetch.add(&rest[..len.min(rest.len())]);
-                        }
+        transform.mode_pass(&mut self.workspace, pass.traffic, shares, |share, mut block| {
+            let (components, runs) = (transform.components, symbols.runs(block.modes.clone()));
+            for component in 0..components {
+                let registers = share.cells();
+                let arrays = [block.fields.cell_view(), block.spare.cell_view()];
+                let of_array = |array: usize, index: usize| {
+                    arrays[array]
+                        .row(index * components + component)
+                        .to_slice()
+                        .expect("contiguous")
+                };
+                let cells = |place: Place| match place {
+                    Place::Field(index) => of_array(0, index),
+                    Place::Spare(index) => of_array(1, index),
+                    Place::Register(register) => {
+                        &registers.get(register, component)[block.offset..]
                     }
-                    let next = symbols.runs(modes.end..transform.layout.own_modes().min(modes.end + len));
-                    for entries in next.filter(|run| !run.reversed) {
-                        for &coefficient in &pass.tables {
-                            prefetch.add(&run.tables[coefficient][entries.start..][..entries.modes.len()]);
-                        }
-                    }
-                }
-                for component in 0..components {
-                    let start = |slot: usize| (slot * components + component) * stride;
-                    for (index, terms) in pass.sums.iter().enumerate() {
-                        let (earlier, rest) = slots.split_at_mut(start(pass.incoming + index));
-                        let sum = &mut rest[..len];
-                        let values = |place: Place| match place {
-                            Place::Slot(slot) => &earlier[start(slot)..][..len],
-                            Place::Register(register) => {
-                                &share.get(register, component)[offset..][..len]
-                            }
-                        };
-                        if let Some(place) = copied(terms) {
-                            sum.copy_from_slice(values(place));
-                            continue;
-                        }
-                        if terms.is_empty() {
-                            sum.fill(Complex::default());
-                        }
-                        for (round, terms) in terms.chunks(TERMS_AT_ONCE).enumerate() {
-                            let mut found = [(&[][..], &[][..]); TERMS_AT_ONCE];
-                            for (found, &(coefficient, place)) in found.iter_mut().zip(terms) {
-                                *found = (&run.tables[coefficient], values(place));
-                            }
-                            combine(
-                                &found[..terms.len()],
-                                (runs.clone(), modes.start),
-                                sum,
-                                round > 0,
-                            );
-                        }
-                    }
-                    for &(slot, register) in &pass.stores {
-                        let new = &slots[start(slot)..][..len];
-                        run.store(
-                            new,
-                            &mut share.get_mut(register, component)[offset..][..len],
-                            register,
-                            limit,
-                        );
+                };
+                for each in &pass.loops {
+                    if !combine(&run.operands(each, cells), runs.clone(), headroom) {
+                        run.maxima.raise([1.0, 0.0, 0.0]);
                     }
                 }
-            },
-        );
+                run.copy(&pass.copies, &mut block, share, [component, components]);
+            }
+        });
     }
 
     fn point_pass(&mut self, pass: &PointPass, moment: Moment) {
         let collocation = &*self.collocation;
         let (transform, kernel) = (&collocation.transform, &*collocation.kernel);
-        transform.point_pass(
-            &mut self.workspace,
-            pass.incoming,
-            &pass.outgoing,
-            repeat(()),
-            |(), batch| {
-                for (piece, place) in collocation.pieces(batch.plane, batch.rows) {
-                    let mut written = pass.incoming;
-                    for instruction in &pass.instructions {
-                        let (earlier, free) = batch.slots.split_at_mut(written * batch.slot_len);
-                        let slots =
-                            Slots { earlier, free, len: batch.slot_len, place: place.clone() };
-                        slots.execute(instruction, kernel, piece, moment);
-                        written += instruction.width();
-                    }
+        transform.point_pass(&mut self.workspace, pass.traffic(), repeat(()), |(), batch| {
+            for (piece, place) in collocation.pieces(batch.plane, batch.rows) {
+                let (fields, stride, len) =
+                    (&mut batch.fields[place.start..], batch.stride, place.len());
+                let mut written = 0;
+                for instruction in &pass.instructions {
+                    let (earlier, free) = batch.spare.split_at_mut(written * len);
+                    let slots =
+                        Slots { fields, stride, incoming: pass.incoming, earlier, free, len };
+                    slots.execute(instruction, kernel, piece, moment);
+                    written += instruction.width();
                 }
-            },
-        );
+                for (field, slot) in pass.outgoing.iter().enumerate() {
+                    let result = &batch.spare[(slot - pass.incoming) * len..][..len];
+                    fields[field * stride..][..len].copy_from_slice(result);
+                }
+            }
+        });
     }
 }
 
 impl<R: Real> Run<'_, R> {
-    fn store(&self, new: &[Complex<R>], stored: &mut [Complex<R>], register: Register, limit: R) {
-        let Register::State(_, part) = register else { return stored.copy_from_slice(new) };
-        // τv has the units of u.
-        let weight = if part == Part::V { self.moment.tau.abs() } else { 1.0 };
-        let [size, change] = if self.iterating { size_and_change(new, stored) } else { [0.0; 2] };
-        self.maxima.raise([f64::from(!store(new, stored, limit)), weight * size, weight * change]);
+    fn operands<'a>(
+        &'a self,
+        each: &Loop,
+        cells: impl Fn(Place) -> Cells<'a, R>,
+    ) -> Operands<'a, R> {
+        let mut operands = Operands {
+            source_count: each.sources.len(),
+            sum_count: each.sums.len(),
+            sources: Default::default(),
+            tables: Default::default(),
+            destinations: Default::default(),
+        };
+        for (source, &place) in operands.sources.iter_mut().zip(&each.sources) {
+            *source = cells(place);
+        }
+        for (sum, (coefficients, places)) in each.sums.iter().enumerate() {
+            for (table, &coefficient) in operands.tables[sum].iter_mut().zip(coefficients) {
+                *table = &self.tables[coefficient];
+            }
+            operands.destinations[sum] = [cells(places[0]), cells(places[places.len() - 1])];
+        }
+        operands
+    }
+
+    fn copy(
+        &self,
+        copies: &[(usize, Place)],
+        block: &mut Block<'_, R>,
+        share: &mut Share<'_, R>,
+        [component, components]: [usize; 2],
+    ) {
+        let len = block.modes.len();
+        for &(spare, place) in copies {
+            let new = &row(&mut block.spare, spare * components + component)[..len];
+            let old = match place {
+                Place::Field(index) => row(&mut block.fields, index * components + component),
+                Place::Register(register) => {
+                    &mut share.get_mut(register, component)[block.offset..][..len]
+                }
+                Place::Spare(_) => unreachable!("a spare is written by its own sum alone"),
+            };
+            if let (true, Place::Register(Register::State(_, part))) = (self.iterating, place) {
+                // τv has the units of u.
+                let weight = if part == Part::V { self.moment.tau.abs() } else { 1.0 };
+                let [size, change] = size_and_change(new, old);
+                self.maxima.raise([0.0, weight * size, weight * change]);
+            }
+            old.copy_from_slice(new);
+        }
     }
 }
 
-/// One piece of a batch's slots.
+/// One piece of the slots of a point pass, each `len` long.
 struct Slots<'a, R> {
+    /// The `incoming` first slots, `stride` apart.
+    fields: &'a [R],
+    stride: usize,
+    incoming: usize,
     earlier: &'a [R],
     free: &'a mut [R],
     len: usize,
-    place: Range<usize>,
 }
 
 impl<R: Real> Slots<'_, R> {
@@ -230,10 +235,12 @@ impl<R: Real> Slots<'_, R> {
         piece: Piece<'_>,
         moment: Moment,
     ) {
-        let read = |slot: usize| &self.earlier[slot * self.len..][self.place.clone()];
+        let read = |slot: usize| match slot.checked_sub(self.incoming) {
+            Some(spare) => &self.earlier[spare * self.len..][..self.len],
+            None => &self.fields[slot * self.stride..][..self.len],
+        };
         let at = |steps: f64| Piece { time: moment.after(steps), ..piece };
         let (first, later) = self.free.split_at_mut(self.len);
-        let first = &mut first[self.place.clone()];
         match *instruction {
             Instruction::Evaluate(Operation::Term(term, steps), operands) => {
                 kernel.evaluate(term, at(steps), operands.map(read), first);
@@ -242,7 +249,7 @@ impl<R: Real> Slots<'_, R> {
                 kernel.multiply([a, b].map(read), first)
             }
             Instruction::ForceAndDerivative { steps, u, a } => {
-                let second = &mut later[self.place.clone()];
+                let second = &mut later[..self.len];
                 kernel.force_and_derivative(at(steps), [u, a, a].map(read), [first, second]);
             }
             Instruction::Sum(ref terms) => {

@@ -3,12 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::fourier::{Batch, Capacity, Spectrum, Tally, Transform, Workspace};
+use crate::fourier::{Batch, Capacity, PIECE_POINTS, Spectrum, Tally, Transform, Workspace};
 use crate::nonlinearity::{Kernel, Piece};
 use crate::value::Real;
 
-/// All the operands of a piece this long stay in the first-level cache.
-const PIECE_POINTS: usize = 512;
 static NO_COEFFICIENT: [f64; PIECE_POINTS] = [f64::NAN; PIECE_POINTS];
 
 /// The buffers that a measurement on a piece may use.
@@ -19,13 +17,14 @@ pub(crate) struct Collocation<R> {
     pub(crate) kernel: Arc<dyn Kernel<R>>,
     /// At this rank's sampling points, in row order.
     pub(super) coefficients: Option<Vec<f64>>,
+    pub(super) first_plane: usize,
     /// The step in position from one plane, row and point to the next.
     pub(super) steps: [[f64; 3]; 3],
 }
 
 impl<R: Real> Collocation<R> {
     /// What [`Self::tally`] needs of a workspace.
-    pub(crate) const MEASURING: Capacity = Capacity { point_slots: 4, ..Capacity::ONE_FIELD };
+    pub(crate) const MEASURING: Capacity = Capacity { point_spares: 3, ..Capacity::ONE_FIELD };
 
     /// Cuts `rows` of this rank's `plane` into pieces, each with its place in a batch's slot.
     pub(crate) fn pieces(
@@ -34,28 +33,35 @@ impl<R: Real> Collocation<R> {
         rows: Range<usize>,
     ) -> impl Iterator<Item = (Piece<'_>, Range<usize>)> {
         let (len, components) = (self.transform.sampling.points[2], self.transform.components);
-        rows.enumerate().flat_map(move |(row_in_batch, row)| {
+        // A piece is several whole rows, or a part of one.
+        let rows_at_once = (PIECE_POINTS / len).max(1);
+        rows.clone().step_by(rows_at_once).flat_map(move |row| {
+            let (start, count) = ((row - rows.start) * len, rows_at_once.min(rows.end - row));
             (0..len).step_by(PIECE_POINTS).map(move |first| {
-                let points = first..len.min(first + PIECE_POINTS);
-                let place = |point: usize| (row_in_batch * len + point) * components;
-                (self.piece(plane, row, points.clone()), place(points.start)..place(points.end))
+                let piece =
+                    self.piece(plane, row..row + count, first..len.min(first + PIECE_POINTS));
+                (piece, (start + first) * components..(start + first + piece.len()) * components)
             })
         })
     }
 
     /// Its time is left to the caller.
-    pub(super) fn piece(&self, plane: usize, row: usize, points: Range<usize>) -> Piece<'_> {
-        let [_, rows, len] = self.transform.sampling.points;
-        let [across_planes, across_rows, along_row] = self.steps;
-        let plane_in_grid = (self.transform.own_planes().start + plane) as f64;
+    pub(super) fn piece(
+        &self,
+        plane: usize,
+        rows: Range<usize>,
+        points: Range<usize>,
+    ) -> Piece<'_> {
+        let [_, rows_in_plane, len] = self.transform.sampling.points;
+        let start = (plane * rows_in_plane + rows.start) * len + points.start;
+        let count = rows.len() * points.len();
         Piece {
-            origin: [0, 1, 2]
-                .map(|a| plane_in_grid * across_planes[a] + row as f64 * across_rows[a]),
-            spacing: along_row,
-            first: points.start,
+            first: [self.first_plane + plane, rows.start, points.start],
+            steps: &self.steps,
+            row_len: points.len(),
             coefficients: match &self.coefficients {
-                Some(values) => &values[(plane * rows + row) * len..][points],
-                None => &NO_COEFFICIENT[..points.len()],
+                Some(values) => &values[start..][..count],
+                None => &NO_COEFFICIENT[..count],
             },
             time: f64::NAN,
         }
@@ -70,11 +76,10 @@ impl<R: Real> Collocation<R> {
         measure: impl Fn(Piece<'_>, &[R], Spare<'_, R>, &mut Tally) + Sync,
     ) -> (f64, f64) {
         let total = self.transform.tally(workspace, u, &|batch: Batch<'_, R>| {
-            let (values, rest) = batch.slots.split_at_mut(batch.slot_len);
             for (piece, place) in self.pieces(batch.plane, batch.rows) {
-                let mut slots = rest.chunks_mut(batch.slot_len);
-                let spare = [(); 3].map(|()| &mut slots.next().expect("reserved")[..place.len()]);
-                measure(Piece { time, ..piece }, &values[place], spare, batch.tally);
+                let mut slots = batch.spare.chunks_mut(place.len());
+                let spare = [(); 3].map(|()| slots.next().expect("reserved"));
+                measure(Piece { time, ..piece }, &batch.fields[place], spare, batch.tally);
             }
         });
         let points: usize = self.transform.sampling.points.iter().product();

@@ -54,8 +54,13 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         };
         let step_along = |axis: usize| from_fn(|a| if a == axis { fine.spacing()[a] } else { 0.0 });
         let steps = Grid::<D>::spread(from_fn(step_along), [0.0; 3]);
-        let collocation =
-            Collocation { transform, kernel: equation.kernel.clone(), coefficients, steps };
+        let collocation = Collocation {
+            first_plane: transform.own_planes().start,
+            transform,
+            kernel: equation.kernel.clone(),
+            coefficients,
+            steps,
+        };
         Ok(Self { equation, flow, spectra, collocation: Arc::new(collocation) })
     }
 
@@ -79,7 +84,8 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             let [_, rows, len] = self.collocation.transform.sampling.points;
             let [plane, row, point]: [usize; 3] =
                 index_in([self.collocation.transform.own_planes().len(), rows, len]);
-            let piece = Piece { time, ..self.collocation.piece(plane, row, point..point + 1) };
+            let piece =
+                Piece { time, ..self.collocation.piece(plane, row..row + 1, point..point + 1) };
             let index: [usize; 3] = index_in(u.dim().into());
 
             let value = components(&u[index]);
@@ -115,7 +121,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         let force_at = |u: f64| {
             let (u, mut force) =
                 (vec![Real::of(u); V::COMPONENTS], vec![Real::of(0.0); V::COMPONENTS]);
-            let piece = Piece { origin, time: 0.75, ..Piece::PROBE };
+            let piece = Piece { first: [1, 0, 0], steps: &[origin; 3], time: 0.75, ..Piece::PROBE };
             equation.kernel.evaluate(Term::Force, piece, [&u; 3], &mut force);
             force.into_iter().map(Real::widen).sum()
         };

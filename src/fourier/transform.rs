@@ -4,11 +4,17 @@ use std::ops::Range;
 
 use num_complex::Complex;
 
-use super::layout::Layout;
 use super::complex::ComplexFft;
+use super::layout::Layout;
 use super::real::RealFft;
 use super::threads::Threads;
 use crate::value::Real;
+
+// Found by measurement. Half or twice each is within a tenth as fast.
+const BATCH_ROWS: usize = 8;
+const BLOCK_BYTES: usize = 16 << 10;
+const STRIP_BYTES: usize = 256 << 10;
+const STRIP_ROW_BYTES: usize = 512;
 
 /// The points on which physical space is sampled, and the modes that reach it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,13 +67,27 @@ impl<R: Real> Transform<R> {
 
     /// Rows that the point pass takes together.
     pub(super) fn batch_rows(&self) -> usize {
-        self.sampling.points[1].min(8)
+        self.sampling.points[1].min(BATCH_ROWS)
     }
 
-    /// Columns that the mode pass takes together: whole cache lines, and about 16 KiB a field.
+    /// The room for one field of a batch. It is no multiple of a page, where fields would collide.
+    pub(super) fn batch_len(&self) -> usize {
+        (self.batch_rows() * self.sampling.points[2] * self.components).next_multiple_of(16) + 16
+    }
+
+    fn line_bytes(&self) -> usize {
+        self.sampling.points[0] * size_of::<Complex<R>>()
+    }
+
+    /// Columns that the mode pass works on together, in the first-level cache.
     pub(super) fn block_columns(&self) -> usize {
-        let line_bytes = self.sampling.points[0] * size_of::<Complex<R>>();
-        (16_384 / line_bytes).next_multiple_of(8).max(8)
+        1 << (BLOCK_BYTES / self.line_bytes()).max(1).ilog2()
+    }
+
+    /// Columns that it transposes together: as wide a piece of each plane as the next cache allows.
+    pub(super) fn strip_columns(&self) -> usize {
+        let fitting = 1 << (STRIP_BYTES / self.line_bytes()).max(8).ilog2();
+        self.block_columns().max(fitting.min(STRIP_ROW_BYTES / size_of::<Complex<R>>()))
     }
 
     pub(super) fn planes_per_thread(&self) -> usize {
@@ -76,7 +96,7 @@ impl<R: Real> Transform<R> {
 
     pub(super) fn columns_per_thread(&self) -> usize {
         let share = self.layout.own_columns().len().div_ceil(self.threads.count());
-        share.max(1).next_multiple_of(self.block_columns())
+        share.max(1).next_multiple_of(self.strip_columns())
     }
 
     /// The length of each thread's part of a spectrum in the mode pass.

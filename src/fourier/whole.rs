@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use ndarray::{ArrayView3, ArrayViewMut1, Axis, s};
 
 use super::layout::{Spectrum, SpectrumMut};
-use super::point_pass::Batch;
+use super::point_pass::{Batch, Traffic};
 use super::transform::Transform;
 use super::workspace::Workspace;
 use crate::value::{Real, Value};
@@ -18,6 +18,9 @@ pub(crate) struct Tally {
     pub(crate) max: f64,
 }
 
+const READING: Traffic = Traffic { incoming: 1, outgoing: 0 };
+const WRITING: Traffic = Traffic { incoming: 0, outgoing: 1 };
+
 impl<R: Real> Transform<R> {
     /// Transforms this rank's `values`, of any memory layout.
     pub(crate) fn analyse<V: Value<Real = R>>(
@@ -28,19 +31,17 @@ impl<R: Real> Transform<R> {
     ) {
         let len = self.sampling.points[2];
         self.threads.install(|| {
-            self.point_pass(workspace, 0, &[0], repeat(()), |(), batch| {
-                let slot = &mut batch.slots[..batch.rows.len() * len * self.components];
+            self.point_pass(workspace, WRITING, repeat(()), |(), batch| {
+                let slot = &mut batch.fields[..batch.rows.len() * len * self.components];
                 for (row, slot) in batch.rows.zip(cast_slice_mut(slot).chunks_mut(len)) {
                     ArrayViewMut1::from(slot).assign(&values.slice(s![batch.plane, row, ..]));
                 }
             });
             let parts = spectrum.axis_chunks_iter_mut(Axis(1), self.modes_per_thread());
-            self.mode_pass(workspace, 1, &[], parts, |part, block| {
-                let len = block.modes.len();
-                for (mut row, slot) in part.outer_iter_mut().zip(block.slots.chunks(block.stride)) {
-                    let row = row.as_slice_mut().expect("spectra are contiguous");
-                    row[block.offset..][..len].copy_from_slice(&slot[..len]);
-                }
+            self.mode_pass(workspace, READING, parts, |part, block| {
+                let place = block.offset..block.offset + block.modes.len();
+                part.slice_mut(s![.., place])
+                    .assign(&block.fields.slice(s![..self.components, ..]));
             });
         });
     }
@@ -55,7 +56,7 @@ impl<R: Real> Transform<R> {
         let ([_, rows, len], share) = (self.sampling.points, self.planes_per_thread());
         self.visit(workspace, spectrum, values.chunks_mut(share * rows * len), |part, batch| {
             let (first, count) = (batch.plane % share * rows + batch.rows.start, batch.rows.len());
-            let slot = cast_slice(&batch.slots[..count * len * self.components]);
+            let slot = cast_slice(&batch.fields[..count * len * self.components]);
             part[first * len..][..count * len].copy_from_slice(slot);
         });
     }
@@ -82,13 +83,11 @@ impl<R: Real> Transform<R> {
         work: impl Fn(&mut S, Batch<'_, R>) + Send + Sync,
     ) {
         self.threads.install(|| {
-            self.mode_pass(workspace, 0, &[0], repeat(()), |(), block| {
-                for (row, slot) in spectrum.outer_iter().zip(block.slots.chunks_mut(block.stride)) {
-                    let row = row.to_slice().expect("spectra are contiguous");
-                    slot[..block.modes.len()].copy_from_slice(&row[block.modes.clone()]);
-                }
+            self.mode_pass(workspace, WRITING, repeat(()), |(), mut block| {
+                let values = spectrum.slice(s![.., block.modes]);
+                block.fields.slice_mut(s![..self.components, ..]).assign(&values);
             });
-            self.layout.ranks.or_abort(|| self.point_pass(workspace, 1, &[], states, work));
+            self.layout.ranks.or_abort(|| self.point_pass(workspace, READING, states, work));
         });
     }
 }

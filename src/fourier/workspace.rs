@@ -1,6 +1,6 @@
 //! All the memory that the two passes write to.
 
-use ndarray::{ArrayViewMut3, ShapeBuilder};
+use ndarray::{ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
 use num_complex::Complex;
 
 use super::buffer::Buffer;
@@ -10,25 +10,28 @@ use crate::error::Result;
 use crate::ranks::Ranks;
 use crate::value::Real;
 
-/// How many fields the passes hold at once, in each of their places.
+/// The length of a spare in the point pass. A few of them fit the first-level cache.
+pub(crate) const PIECE_POINTS: usize = 512;
+
+/// How many fields the passes hold at once.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Capacity {
-    /// Between the passes.
+    /// Those that go from one pass to the next.
     pub(crate) fields: usize,
-    /// In a [`Batch`](super::Batch) of the point pass.
-    pub(crate) point_slots: usize,
-    /// In a [`Block`](super::Block) of the mode pass.
-    pub(crate) mode_slots: usize,
+    /// Spares in a [`Batch`](super::Batch) of the point pass.
+    pub(crate) point_spares: usize,
+    /// Spares in a [`Block`](super::Block) of the mode pass.
+    pub(crate) mode_spares: usize,
 }
 
 impl Capacity {
-    pub(crate) const ONE_FIELD: Self = Self { fields: 1, point_slots: 1, mode_slots: 1 };
+    pub(crate) const ONE_FIELD: Self = Self { fields: 1, point_spares: 0, mode_spares: 0 };
 
     pub(crate) fn max(self, other: Self) -> Self {
         Self {
             fields: self.fields.max(other.fields),
-            point_slots: self.point_slots.max(other.point_slots),
-            mode_slots: self.mode_slots.max(other.mode_slots),
+            point_spares: self.point_spares.max(other.point_spares),
+            mode_spares: self.mode_spares.max(other.mode_spares),
         }
     }
 }
@@ -45,6 +48,20 @@ pub(super) struct Planes<R: Real> {
 pub(crate) fn padded<R: Real>(len: usize) -> usize {
     let line = 64 / size_of::<Complex<R>>();
     (len.div_ceil(line) | 1) * line
+}
+
+/// `buffer` as rows of `len` values, each [`padded`].
+pub(crate) fn rows<R: Real>(
+    buffer: &mut [Complex<R>],
+    len: usize,
+) -> ArrayViewMut2<'_, Complex<R>> {
+    let stride = padded::<R>(len);
+    let shape = if buffer.is_empty() {
+        [0, 0].strides([0, 0])
+    } else {
+        [buffer.len() / stride, len].strides([stride, 1])
+    };
+    ArrayViewMut2::from_shape(shape, buffer).expect("allocated for this shape")
 }
 
 impl<R: Real> Planes<R> {
@@ -64,10 +81,10 @@ impl<R: Real> Planes<R> {
 #[derive(Clone)]
 pub(super) struct Scratch<R: Real> {
     pub(super) fft: Buffer<Complex<R>>,
-    pub(super) point_slots: Buffer<R>,
-    pub(super) mode_slots: Buffer<Complex<R>>,
-    /// The spectra of a batch of rows.
-    pub(super) row_spectra: Buffer<Complex<R>>,
+    pub(super) batch: Buffer<R>,
+    pub(super) point_spare: Buffer<R>,
+    pub(super) strip: Buffer<Complex<R>>,
+    pub(super) mode_spare: Buffer<Complex<R>>,
     /// One component of a batch of rows, if there are several.
     pub(super) component: Buffer<R>,
     /// Lines or planes at the sampling's size, when dealiasing.
@@ -116,30 +133,21 @@ impl<R: Real> Transform<R> {
         copies * field * (capacity.fields * self.components * size_of::<Complex<R>>()) as f64
     }
 
-    pub(super) fn point_slot_len(&self) -> usize {
-        (self.batch_rows() * self.sampling.points[2] * self.components).next_multiple_of(16) + 16
-    }
-
-    /// The room for one component of one slot.
-    pub(super) fn mode_slot_len(&self) -> usize {
-        padded::<R>(self.block_columns() * self.layout.shape[0])
-    }
-
     fn scratch(&self, capacity: Capacity) -> Result<Scratch<R>> {
-        let [planes, rows, len] = self.sampling.points;
+        let ([planes, rows, len], components) = (self.sampling.points, self.components);
         let fft = self.along_rows.scratch_len();
         let fft = fft.max(self.across_rows.scratch_len()).max(self.across_planes.scratch_len());
-        let resized_planes = capacity.fields * self.components * self.layout.half() * rows;
-        let resized = resized_planes.max(self.block_columns() * planes);
-        let component = if self.components > 1 { self.batch_rows() * len } else { 0 };
+        let fields = capacity.fields * components;
+        let resized = (fields * (len / 2 + 1) * rows).max(self.block_columns() * planes);
+        let block = padded::<R>(self.block_columns() * self.layout.shape[0]);
+        let strip = if planes > 1 { padded::<R>(self.strip_columns() * planes) } else { 0 };
         Ok(Scratch {
             fft: Buffer::zeroed(fft)?,
-            point_slots: Buffer::zeroed(capacity.point_slots * self.point_slot_len())?,
-            mode_slots: Buffer::zeroed(
-                capacity.mode_slots * self.components * self.mode_slot_len(),
-            )?,
-            row_spectra: Buffer::zeroed(self.batch_rows() * padded::<R>(len / 2 + 1))?,
-            component: Buffer::zeroed(component)?,
+            batch: Buffer::zeroed(capacity.fields * self.batch_len())?,
+            point_spare: Buffer::zeroed(capacity.point_spares * components * PIECE_POINTS)?,
+            strip: Buffer::zeroed(fields * strip)?,
+            mode_spare: Buffer::zeroed(capacity.mode_spares * components * block)?,
+            component: Buffer::zeroed(if components > 1 { self.batch_rows() * len } else { 0 })?,
             resized: Buffer::zeroed(if self.sampling.cutoff.is_some() { resized } else { 0 })?,
         })
     }

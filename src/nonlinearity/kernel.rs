@@ -6,18 +6,19 @@ use std::sync::Arc;
 use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::trig::{Fused, optimistically};
+use super::trig::{Fused, Missed, optimistically};
 use super::{Nonlinearity, Site, Term};
 use crate::value::{Real, Value, from_components};
 
-/// Neighbouring points of one row, at one time.
+/// Neighbouring points of one plane, at one time.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece<'a> {
-    /// The row's first point, and the step to the next.
-    pub(crate) origin: [f64; 3],
-    pub(crate) spacing: [f64; 3],
-    /// The piece's first point, counted along the row.
-    pub(crate) first: usize,
+    /// The plane, the row and the place in it of the first point.
+    pub(crate) first: [usize; 3],
+    /// The step in position from one plane, row and point to the next.
+    pub(crate) steps: &'a [[f64; 3]; 3],
+    /// The points that it has of each of its rows.
+    pub(crate) row_len: usize,
     /// One for each point.
     pub(crate) coefficients: &'a [f64],
     pub(crate) time: f64,
@@ -26,15 +27,26 @@ pub(crate) struct Piece<'a> {
 impl Piece<'static> {
     /// The origin at time 0.
     pub(crate) const PROBE: Self =
-        Self { origin: [0.0; 3], spacing: [0.0; 3], first: 0, coefficients: &[1.0], time: 0.0 };
+        Self { first: [0; 3], steps: &[[0.0; 3]; 3], row_len: 1, coefficients: &[1.0], time: 0.0 };
 }
 
 impl Piece<'_> {
     #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.coefficients.len()
+    }
+
+    /// Its point `index`, found without integer division, which does not vectorise.
+    #[inline(always)]
     fn site(&self, index: usize) -> Site {
         // Only AVX-512 converts 64-bit integers in vectors.
-        let along = self.first as f64 + f64::from(index as i32);
-        let coordinate = |axis: usize| self.origin[axis] + along * self.spacing[axis];
+        let (place, row_len) = (f64::from(index as i32), self.row_len as f64);
+        let rows = ((place + 0.5) * row_len.recip()).floor();
+        let [plane, row, point] =
+            [self.first[0] as f64, self.first[1] as f64, self.first[2] as f64];
+        let (row, point) = (row + rows, point + (place - rows * row_len));
+        let [a, b, c] = *self.steps;
+        let coordinate = |axis: usize| plane * a[axis] + row * b[axis] + point * c[axis];
         let position = [coordinate(0), coordinate(1), coordinate(2)];
         Site { position, coefficient: self.coefficients[index], time: self.time }
     }
@@ -161,8 +173,10 @@ impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
                 || function(operands, at),
             ),
         ));
-        if missed != 0 {
-            each_point(piece, operands, &mut values, |operands, at| (function(operands, at), 0));
+        if missed != (0, 0) {
+            each_point(piece, operands, &mut values, |operands, at| {
+                (function(operands, at), (0, 0))
+            });
         }
     }
 }
@@ -173,18 +187,18 @@ fn each_point<V: Value, const K: usize>(
     piece: Piece<'_>,
     [u, a, b]: [&[V::Real]; 3],
     values: &mut [&mut [V::Real]; K],
-    function: impl Fn([V; 3], Site) -> ([V; K], u32),
-) -> u32 {
-    let len = piece.coefficients.len();
+    function: impl Fn([V; 3], Site) -> ([V; K], Missed),
+) -> Missed {
+    let len = piece.len();
     let (u, a, b): (&[V], &[V], &[V]) =
         (&cast_slice(u)[..len], &cast_slice(a)[..len], &cast_slice(b)[..len]);
     let (first, rest) = values.split_at_mut(1);
     let first: &mut [V] = &mut cast_slice_mut(first[0])[..len];
     let second: &mut [V] = if K > 1 { &mut cast_slice_mut(rest[0])[..len] } else { &mut [] };
-    let mut flags = 0;
+    let mut flags = (0, 0);
     for index in 0..len {
         let (results, raised) = function([u[index], a[index], b[index]], piece.site(index));
-        flags |= raised;
+        flags = (flags.0 | raised.0, flags.1 | raised.1);
         first[index] = results[0];
         if K > 1 {
             second[index] = results[K - 1];

@@ -13,9 +13,14 @@ use fearless_simd::Level;
 
 use crate::value::Real;
 
+/// Not zero if an argument was too large. There is one flag for each precision, as wide as its lanes.
+pub(super) type Missed = (u32, u64);
+
 thread_local! {
     static OPTIMISTIC: Cell<Option<Fused>> = const { Cell::new(None) };
-    static MISSED: Cell<u32> = const { Cell::new(0) };
+    // As fields of one variable, these would keep the loops scalar.
+    static MISSED_SINGLE: Cell<u32> = const { Cell::new(0) };
+    static MISSED_DOUBLE: Cell<u64> = const { Cell::new(0) };
 }
 
 /// The sine, within 2 ulp. Inside a nonlinearity it vectorises, which `f64::sin` cannot.
@@ -45,7 +50,11 @@ fn turned_sine<R: Real, const QUARTERS: u8>(x: R) -> R {
     };
     let is_single = size_of::<R>() == size_of::<f32>();
     let is_large = x.abs() > R::of(if is_single { 1e4 } else { 1e6 });
-    MISSED.with(|missed| missed.set(missed.get() | u32::from(is_large)));
+    if is_single {
+        MISSED_SINGLE.with(|missed| missed.set(missed.get() | u32::from(is_large).wrapping_neg()));
+    } else {
+        MISSED_DOUBLE.with(|missed| missed.set(missed.get() | u64::from(is_large).wrapping_neg()));
+    }
     fused.run(
         #[inline(always)]
         move || match is_single {
@@ -74,7 +83,8 @@ macro_rules! polynomial_sine {
             let cosine = z.mul_add(z.mul_add(polynomial(z, $cosine), -0.5), 1.0);
             let quadrant = rounded.to_bits().wrapping_add(QUARTERS.into());
             let value = if quadrant & 1 == 0 { sine } else { cosine };
-            let flip = quadrant << (<$bits>::BITS - 2) ^ if QUARTERS == 0 { x.to_bits() } else { 0 };
+            let flip =
+                quadrant << (<$bits>::BITS - 2) ^ if QUARTERS == 0 { x.to_bits() } else { 0 };
             <$float>::from_bits(value.to_bits() ^ flip & SIGN)
         }
     };
@@ -145,17 +155,21 @@ impl Fused {
 
 /// Runs `work` with no call to `std`. The second value is not zero if the first must be discarded.
 #[inline(always)]
-pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, u32) {
+pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Missed) {
+    #[inline(always)]
+    fn enter(fused: Option<Fused>) {
+        OPTIMISTIC.with(|mode| mode.set(fused));
+        MISSED_SINGLE.with(|missed| missed.set(0));
+        MISSED_DOUBLE.with(|missed| missed.set(0));
+    }
     struct Restore;
     impl Drop for Restore {
         #[inline(always)]
         fn drop(&mut self) {
-            OPTIMISTIC.with(|mode| mode.set(None));
-            MISSED.with(|missed| missed.set(0));
+            enter(None);
         }
     }
-    OPTIMISTIC.with(|mode| mode.set(fused));
-    MISSED.with(|missed| missed.set(0));
+    enter(fused);
     let _even_on_panic = Restore;
-    (work(), MISSED.with(Cell::get))
+    (work(), (MISSED_SINGLE.with(Cell::get), MISSED_DOUBLE.with(Cell::get)))
 }

@@ -25,7 +25,8 @@ fn sin_cos<R: Real>(level: Level, arguments: &[R]) -> [Vec<R>; 2] {
     let (mut sines, mut cosines) = (arguments.to_vec(), arguments.to_vec());
     let pieces = arguments.chunks(100).zip(sines.chunks_mut(100).zip(cosines.chunks_mut(100)));
     for (u, (sines, cosines)) in pieces {
-        let piece = Piece { coefficients: &[0.0; 100][..u.len()], ..Piece::PROBE };
+        let piece =
+            Piece { coefficients: &[0.0; 100][..u.len()], row_len: u.len(), ..Piece::PROBE };
         loops.force_and_derivative(piece, [u, &[R::one(); 100], u], [sines, cosines]);
     }
     [sines, cosines]
@@ -84,7 +85,8 @@ fn a_panic_in_a_loop_leaves_large_arguments_right() {
 #[ignore = "takes a minute"]
 fn every_single_precision_argument_of_the_polynomial_is_within_two_ulp() {
     for high in 0..=1e4_f32.to_bits() >> 16 {
-        let arguments: Vec<f32> = (0..1 << 16).map(|low| f32::from_bits(high << 16 | low)).collect();
+        let arguments: Vec<f32> =
+            (0..1 << 16).map(|low| f32::from_bits(high << 16 | low)).collect();
         assert_next_to_std(Level::new(), &arguments);
     }
 }

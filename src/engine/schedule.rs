@@ -1,0 +1,105 @@
+//! The sums of a mode pass as loops that write their results straight to where they belong.
+
+use super::coefficient::Coefficient;
+use super::combine::{MOST_SOURCES, MOST_SUMS};
+use super::graph::Register;
+use crate::fourier::Traffic;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Place {
+    /// One of the fields that come from a point pass and go to the next.
+    Field(usize),
+    /// The result of the sum with this index.
+    Spare(usize),
+    Register(Register),
+}
+
+pub(super) type Sum = Vec<(Coefficient, Place)>;
+
+/// Sums over the same sources. Each mode is read from all sources before any result is written.
+#[derive(Debug)]
+pub(super) struct Loop {
+    pub(super) sources: Vec<Place>,
+    /// For each sum, its coefficients and its one or two destinations.
+    pub(super) sums: Vec<(Vec<Coefficient>, Vec<Place>)>,
+}
+
+/// Work in Fourier space.
+#[derive(Debug)]
+pub(super) struct ModePass {
+    pub(super) traffic: Traffic,
+    pub(super) loops: Vec<Loop>,
+    /// Spares that are copied once all loops are done, since a loop still read their destination.
+    pub(super) copies: Vec<(usize, Place)>,
+    pub(super) spares: usize,
+}
+
+/// A mode pass as it is put together. All sums read fields and registers as they were at its start.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub(super) traffic: Traffic,
+    sums: Vec<Sum>,
+    /// Where each sum goes.
+    pub(super) results: Vec<(usize, Place)>,
+}
+
+impl Draft {
+    pub(super) fn with_incoming(incoming: usize) -> Self {
+        Self { traffic: Traffic { incoming, outgoing: 0 }, ..Self::default() }
+    }
+
+    /// The index of a sum with these terms.
+    pub(super) fn sum(&mut self, mut terms: Sum) -> usize {
+        while terms.len() > MOST_SOURCES {
+            let head = self.sum(terms.drain(..MOST_SOURCES).collect());
+            terms.insert(0, (Coefficient::ONE, Place::Spare(head)));
+        }
+        match *terms {
+            [(Coefficient::ONE, Place::Spare(index))] => index,
+            _ => super::index_in(&mut self.sums, terms),
+        }
+    }
+
+    /// Sends a sum to physical space.
+    pub(super) fn send(&mut self, index: usize) {
+        self.results.push((index, Place::Field(self.traffic.outgoing)));
+        self.traffic.outgoing += 1;
+    }
+
+    /// With `compares`, a register is written only by a copy, which can see how much it changes.
+    pub(super) fn finish(self, compares: bool) -> ModePass {
+        let sources = |sum: &Sum| sum.iter().map(|&(_, place)| place).collect::<Vec<_>>();
+        let mut pass =
+            ModePass { traffic: self.traffic, loops: Vec::new(), copies: Vec::new(), spares: 0 };
+        let mut done = 0;
+        for group in self.sums.chunk_by(|a, b| sources(a) == sources(b)) {
+            for group in group.chunks(MOST_SUMS) {
+                let later: Vec<_> =
+                    self.sums[done + group.len()..].iter().flat_map(sources).collect();
+                let is_free = |place: &Place| {
+                    !(later.contains(place) || compares && matches!(place, Place::Register(_)))
+                };
+                let sums = (done..).zip(group).map(|(index, sum)| {
+                    let places = self.results.iter().filter(|(of, _)| *of == index);
+                    let (mut direct, mut copied): (Vec<_>, Vec<_>) =
+                        places.map(|&(_, place)| place).partition(is_free);
+                    let spare = Place::Spare(index);
+                    if !copied.is_empty()
+                        || later.contains(&spare)
+                        || !matches!(direct.len(), 1 | 2)
+                    {
+                        copied.extend(direct.drain(direct.len().min(1)..));
+                        direct.push(spare);
+                        pass.spares = index + 1;
+                    }
+                    pass.copies.extend(copied.into_iter().map(|place| (index, place)));
+                    (sum.iter().map(|&(coefficient, _)| coefficient).collect(), direct)
+                });
+                let sums = sums.collect();
+                pass.loops.push(Loop { sources: sources(&group[0]), sums });
+                done += group.len();
+            }
+        }
+        pass
+    }
+}

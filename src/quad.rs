@@ -1,0 +1,35 @@
+//! Four complex numbers in one vector: the unit of the hand-vectorised loops.
+
+use fearless_simd::{Simd, prelude::*};
+use num_complex::Complex;
+
+use crate::value::Real;
+use crate::value::sealed::Precision;
+
+pub(crate) const QUAD: usize = 4;
+
+/// Real and imaginary parts alternate.
+pub(crate) type Quad<R, S> = <R as Precision>::Quad<S>;
+
+#[inline(always)]
+pub(crate) fn load<R: Real, S: Simd>(simd: S, values: &[Complex<R>]) -> Quad<R, S> {
+    Quad::<R, S>::from_slice(simd, bytemuck::cast_slice(&values[..QUAD]))
+}
+
+#[inline(always)]
+pub(crate) fn store<R: Real, S: Simd>(quad: Quad<R, S>, values: &mut [Complex<R>]) {
+    quad.store_slice(bytemuck::cast_slice_mut(&mut values[..QUAD]));
+}
+
+/// The vector whose numbers are `entry(0)` to `entry(3)`.
+#[inline(always)]
+pub(crate) fn gather<R: Real, S: Simd>(simd: S, entry: impl Fn(usize) -> Complex<R>) -> Quad<R, S> {
+    load(simd, &[entry(0), entry(1), entry(2), entry(3)])
+}
+
+#[inline(always)]
+pub(crate) fn entries<R: Real, S: Simd>(quad: Quad<R, S>) -> [Complex<R>; QUAD] {
+    let mut entries = [Complex::default(); QUAD];
+    store::<R, S>(quad, &mut entries);
+    entries
+}
