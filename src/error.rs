@@ -93,8 +93,9 @@ pub enum Error {
 
     /// A derivative or the potential disagrees with f.
     #[error(
-        "{term} disagrees with f at u = {u:?}: {relation} fails, with {left:e} against {right:e}; \
-         correct it, or use `check_nonlinearity(false)` if f is not smooth"
+        "{term} disagrees with f at u = {u:.4?}: along a test direction, {relation} has {left:.3e} \
+         on the left (by differences) and {right:.3e} on the right; correct {term}, or use \
+         `check_nonlinearity(false)` if f is not smooth"
     )]
     #[non_exhaustive]
     InconsistentTerm {
@@ -104,9 +105,9 @@ pub enum Error {
         relation: &'static str,
         /// The real components of the sample.
         u: Vec<f64>,
-        /// The identity's left side.
+        /// The identity's left side, by differences.
         left: f64,
-        /// The identity's right side.
+        /// The identity's right side, as the nonlinearity gives it.
         right: f64,
     },
 

@@ -96,10 +96,8 @@ fn keep_fastest(
     scheme: &Scheme,
 ) -> Result<()> {
     for _ in 1..TIMINGS {
-        let again =
-            accuracy.convergence(scheme.clone(), best.trials.iter().map(|trial| trial.tau))?;
-        for (trial, repeat) in best.trials.iter_mut().zip(again.trials) {
-            trial.seconds = trial.seconds.min(repeat.seconds);
+        for trial in &mut best.trials {
+            trial.seconds = trial.seconds.min(accuracy.trial(scheme.clone(), trial.tau)?.seconds);
         }
     }
     Ok(())

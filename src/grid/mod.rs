@@ -97,6 +97,11 @@ impl<const D: usize> Grid<D> {
         self.lengths
     }
 
+    /// The distance between neighbouring points along each axis.
+    pub fn spacing(&self) -> [f64; D] {
+        from_fn(|axis| self.lengths[axis] / self.shape[axis] as f64)
+    }
+
     /// The indices along axis 0 that this process holds: all of them, except under MPI.
     pub fn slab(&self) -> Range<usize> {
         self.ranks.own_share(self.shape[0])
@@ -126,10 +131,6 @@ impl<const D: usize> Grid<D> {
 
     pub(crate) fn volume(&self) -> f64 {
         self.lengths.iter().product()
-    }
-
-    pub(crate) fn spacing(&self) -> [f64; D] {
-        from_fn(|axis| self.lengths[axis] / self.shape[axis] as f64)
     }
 
     pub(crate) fn layout(&self) -> Layout {

@@ -14,8 +14,8 @@ use crate::value::Value;
 
 /// A term μu that is moved from f into L: ω² + μ and f(u) + μu. The equation stays the same.
 ///
-/// With μ near −f′, every scheme is more accurate, and the parasite of a two-step scheme grows more
-/// slowly or not at all. That works at small amplitudes, where f′ is nearly constant.
+/// It helps at small amplitudes, where f′ is nearly constant. With μ near −f′, schemes are then more
+/// accurate, and the parasite of a two-step scheme grows more slowly or not at all.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Shift {

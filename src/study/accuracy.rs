@@ -131,11 +131,19 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         Self { norms: [of_u, of_v], ..self }
     }
 
-    /// One run of `scheme` for each of `taus`: its error, its work and its time.
+    /// One run of `scheme` with the step `tau`: its error, its work and its time.
     ///
     /// # Errors
-    /// [`Error::CoarseReference`] if an error is too small to be measured, [`Error::InvalidParameter`]
-    /// for fewer than two different steps, and the error of any run that fails.
+    /// [`Error::CoarseReference`] if the error is too small to be measured, and any of the run.
+    pub fn trial(&self, scheme: impl Into<Scheme>, tau: f64) -> Result<Trial> {
+        let trial = self.unchecked_trial(&scheme.into(), tau)?;
+        self.check_reference(trial.error).map(|()| trial)
+    }
+
+    /// A [`trial`](Self::trial) for each of `taus`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] for fewer than two different steps, and that of any trial.
     pub fn convergence(
         &self,
         scheme: impl Into<Scheme>,
@@ -144,7 +152,7 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         let (scheme, taus): (_, Vec<f64>) = (scheme.into(), taus.into_iter().collect());
         let differ = taus.iter().any(|&tau| tau != taus[0]);
         require("the number of different steps", taus.len().min(1) as f64, differ, "at least 2")?;
-        let trials = taus.into_iter().map(|tau| self.measurable(self.trial(&scheme, tau)?));
+        let trials = taus.into_iter().map(|tau| self.trial(scheme.clone(), tau));
         Ok(Convergence { trials: trials.collect::<Result<_>>()?, scheme: scheme.to_string() })
     }
 
@@ -160,7 +168,7 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         self.check_reference(tolerance)?;
         let (scheme, mut steps) = (scheme.into(), 1.0);
         while steps <= MOST_STEPS {
-            match self.trial(&scheme, self.end / steps) {
+            match self.unchecked_trial(&scheme, self.end / steps) {
                 Ok(trial) if trial.error <= tolerance => return Ok(trial),
                 Ok(_)
                 | Err(
@@ -177,17 +185,13 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         })
     }
 
-    pub(super) fn trial(&self, scheme: &Scheme, tau: f64) -> Result<Trial> {
+    pub(super) fn unchecked_trial(&self, scheme: &Scheme, tau: f64) -> Result<Trial> {
         let start = Instant::now();
         let mut solver = self.problem.solver(scheme, tau)?;
         solver.advance_to(self.end)?;
         let seconds = start.elapsed().as_secs_f64();
         let error = self.distance(solver.spectra())?;
         Ok(Trial { tau, steps: solver.steps(), ffts: solver.fft_count(), seconds, error })
-    }
-
-    fn measurable(&self, trial: Trial) -> Result<Trial> {
-        self.check_reference(trial.error).map(|()| trial)
     }
 
     fn check_reference(&self, error: f64) -> Result<()> {

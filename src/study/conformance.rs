@@ -80,7 +80,7 @@ pub fn check_conformance(integrator: impl Integrator) -> Result<Conformance> {
 fn checked_order(accuracy: &Accuracy<f64, 1>, scheme: &Scheme, sign: f64) -> Result<f64> {
     let mut trials = Vec::new();
     for halvings in 0..=8 {
-        let trial = accuracy.trial(scheme, sign * 0.5_f64.powi(halvings))?;
+        let trial = accuracy.unchecked_trial(scheme, sign * 0.5_f64.powi(halvings))?;
         if trial.error < SMALLEST_ERROR && trials.len() >= 2 {
             break;
         }

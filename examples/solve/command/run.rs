@@ -10,6 +10,7 @@ use indicatif::ProgressBar;
 use ndarray_npy::{NpzWriter, WritableElement};
 use roughwave::Solver;
 use roughwave::ndarray::{ArrayD, Dim, Dimension, arr0, arr1};
+use zip::write::SimpleFileOptions;
 
 use super::flags::Flags;
 use super::start::Start;
@@ -100,7 +101,10 @@ impl<'a, M: Machine> Output<'a, M> {
     fn create(machine: &'a M, path: &'a Path) -> Result<Self, Failure> {
         let output = Self { machine, path, file: None };
         let file = output.agree(machine.is_first().then(|| File::create(path)).transpose())?;
-        Ok(Self { file: file.map(|file| NpzWriter::new(BufWriter::new(file))), ..output })
+        // Without this, a field of over 4 GB would fail at the end of its run.
+        let options = SimpleFileOptions::default().large_file(true);
+        let file = file.map(|file| NpzWriter::new_with_options(BufWriter::new(file), options));
+        Ok(Self { file, ..output })
     }
 
     fn add<T: WritableElement>(&mut self, name: &str, array: ArrayD<T>) -> Result<(), Failure> {
