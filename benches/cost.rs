@@ -1,0 +1,50 @@
+//! The work that each scheme needs for a given error: `cargo bench --bench cost [PROBLEM [SCHEME]]`.
+
+use std::f64::consts::TAU;
+
+use roughwave::Result;
+use roughwave::ndarray::{Dim, Dimension};
+use roughwave::prelude::*;
+use roughwave::study::Problem;
+
+const TOLERANCE: f64 = 1e-6;
+
+/// Runs the paper's problem to t = 1, unless the arguments name another one.
+fn compare<const D: usize>(name: &str, shape: [usize; D], theta: f64) -> Result<()>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let is_chosen = |place: usize, name: &str| chosen.get(place).is_none_or(|word| word == name);
+    if !is_chosen(0, name) {
+        return Ok(());
+    }
+    let grid = Grid::new(shape, [TAU; D])?;
+    let (u0, v0) = roughwave::data::rough(&grid, theta, 1)?;
+    let problem = Problem::new(KleinGordon::new(grid, Sine), &u0, &v0)?;
+    let accuracy = problem.against_reference(1.0, Symmetrize::new(Lri3), 1.0 / 2048.0)?;
+    let schemes: [Scheme; 7] = [
+        Symmetrize::new(Lri3).into(),
+        Lri3.into(),
+        Symmetrize::new(Lri2).into(),
+        Symmetrize::new(Lri1).into(),
+        Strang.into(),
+        Lawson4.into(),
+        Etdrk4.into(),
+    ];
+    for scheme in schemes.into_iter().filter(|scheme| is_chosen(1, &scheme.to_string())) {
+        let trial = accuracy.cost_to_reach(scheme.clone(), TOLERANCE)?;
+        let (steps, ffts, error, ms) = (trial.steps, trial.ffts, trial.error, 1e3 * trial.seconds);
+        println!(
+            "{name:9} {scheme:16} steps {steps:4} ffts {ffts:5} ms {ms:8.2} error {error:.3e}"
+        );
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    compare("rough-1d", [8192], 1.0)?;
+    compare("smooth-1d", [8192], 10.0)?;
+    compare("rough-2d", [256; 2], 1.0)?;
+    compare("smooth-2d", [256; 2], 10.0)
+}

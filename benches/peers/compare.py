@@ -1,0 +1,197 @@
+"""Prints the tables of docs/performance.md: python3 benches/peers/compare.py [SECTION ...]
+
+Programs run in alternation, and a ratio is the median over the rounds, with its range. Programs
+that solve one problem must agree on the answer. It needs Linux, gcc and FFTW; the sections `python`
+and `race` need NumPy and JAX, and `mpi` needs Open MPI.
+"""
+
+import argparse
+import functools
+import json
+import os
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+WORK = HERE.parents[1] / "target" / "peers"
+SCHEMES = ("slri1", "slri2")
+MPIRUN = (
+    "mpirun --allow-run-as-root --host localhost:3 --oversubscribe --mca pml ob1 "
+    "--mca btl self,vader --mca oob_tcp_if_include lo -np"
+).split()
+
+Command = list[object]
+Report = dict[str, float]
+"""The `name value` pairs that a program prints, and its `peak_bytes`."""
+
+
+@functools.cache
+def rust(kind: str, name: str, features: str = "") -> str:
+    """Builds as a user's crate does: plain `--release`."""
+    build = ["cargo", "build", "--release", "--message-format=json", f"--{kind}", name]
+    messages = subprocess.check_output([*build, "--features", features], cwd=HERE, text=True)
+    paths = (json.loads(line).get("executable") for line in messages.splitlines())
+    return [path for path in paths if path][-1]
+
+
+@functools.cache
+def yardstick() -> Path:
+    flags = "-O3 -ffast-math -march=native -mprefer-vector-width=512 -fopenmp".split()
+    libraries = "-lfftw3_omp -lfftw3 -lmvec -lm".split()
+    program = WORK / "fftw_step"
+    subprocess.check_call(["gcc", *flags, HERE / "fftw_step.c", *libraries, "-o", program])
+    return program
+
+
+def run(command: Command) -> Report:
+    environment = os.environ | {"FFTW_WISDOM": str(WORK / "wisdom")}
+    child = subprocess.Popen(map(str, command), stdout=subprocess.PIPE, text=True, env=environment)
+    assert child.stdout
+    words = child.stdout.read().split()
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    pairs = zip(words, words[1:])
+    numbers = {name: float(value) for name, value in pairs if value.lstrip("-")[:1].isdigit() and value[-1].isdigit()}
+    return numbers | {"peak_bytes": 1024 * usage.ru_maxrss}
+
+
+def alternate(commands: list[Command], rounds: int, tolerance: float = 1e-9) -> list[list[Report]]:
+    """The reports of each command. They must agree on u(0), or on the energy."""
+    reports = [[run(command) for command in commands] for _ in range(rounds)]
+    for key in ("u0", "energy"):
+        answers = [report[key] for report in reports[0] if key in report]
+        if answers and not max(answers) - min(answers) <= tolerance:
+            sys.exit(f"the answers differ, {answers}: {commands}")
+    return [list(column) for column in zip(*reports)]
+
+
+def values(reports: list[Report], key: str = "us_per_step") -> list[float]:
+    return [report[key] for report in reports]
+
+
+def ratio(above: Iterable[float], below: Iterable[float]) -> str:
+    ratios = [a / b for a, b in zip(above, below)]
+    return f"{statistics.median(ratios):.2f} ({min(ratios):.2f}–{max(ratios):.2f})"
+
+
+def problem(scheme: str, axes: int, points: int, threads: int = 1) -> Command:
+    """Enough steps for about a quarter of a second, and few enough to keep the parasite small."""
+    return [scheme, axes, points, threads, max(5, min(600, 25_000_000 // points**axes))]
+
+
+def ours(*arguments: object) -> Command:
+    return [rust("bench", "roughwave_step"), *arguments]
+
+
+def solve(*arguments: object) -> Command:
+    return [rust("example", "solve"), *arguments]
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def against_c(rounds: int) -> None:
+    row("axes, points, threads", "sLRI1, µs", "C over ours", "sLRI2, µs", "C over ours")
+    grids = [(1, 256, 1), (1, 8192, 1), (1, 2**20, 1), (2, 512, 1), (2, 512, 2), (2, 1000, 1)]
+    for grid in [*grids, (3, 64, 1), (3, 96, 1), (3, 128, 1), (3, 128, 2), (3, 256, 1)]:
+        cells = []
+        for case in (problem(scheme, *grid) for scheme in SCHEMES):
+            c, own = map(values, alternate([[yardstick(), *case], ours(*case)], rounds))
+            cells += [f"{statistics.median(own):.4g}", ratio(c, own)]
+        row(grid, *cells)
+
+
+def against_python(rounds: int) -> None:
+    row("axes, points", "scheme", "NumPy over ours", "JAX over ours")
+    for grid in [(1, 8192), (2, 512), (3, 128)]:
+        for scheme in (*SCHEMES, "etdrk4"):
+            *case, _, steps = problem(scheme, *grid)
+            peers = [[sys.executable, HERE / "array_step.py", name, *case, steps] for name in ("numpy", "jax")]
+            own, numpy, jax = map(values, alternate([ours(*case, os.cpu_count(), steps), *peers], rounds))
+            row(grid, scheme, ratio(numpy, own), ratio(jax, own))
+
+
+def race(rounds: int) -> None:
+    """The time to an error of 1e-6 on θ = 1 data at 8192 points."""
+    data, reference = WORK / "data.npz", WORK / "reference.npz"
+    run(solve("--rough", 1, "--t-end", 0, "--out", data))
+    run(solve("--rough", 1, "--scheme", "slri3", "--dt", 2**-13, "--out", reference))
+    cost: Command = [rust("bench", "cost"), "rough-1d"]
+    etdrk4_steps, strang_steps = (run([*cost, name])["steps"] for name in ("Etdrk4", "Strang"))
+    peers = [
+        [sys.executable, HERE / "array_step.py", name, "etdrk4", data, reference, int(etdrk4_steps)]
+        for name in ("numpy", "jax")
+    ]
+    commands = [[*cost, "Symmetrize(Lri3)"], *peers, [yardstick(), *problem("slri1", 1, 8192)]]
+    best, numpy, jax, c = alternate(commands, rounds)
+    if not max(values(best + numpy + jax, "error")) <= 1e-6:
+        sys.exit("a run missed the error of 1e-6")
+    own, strang = values(best, "ms"), [strang_steps * us / 1e3 for us in values(c)]
+    row("sLRI3, ms", "ETDRK4 in NumPy over it", "in JAX", "Strang at C's sLRI1 step")
+    others = (values(numpy, "ms"), values(jax, "ms"), strang)
+    row(f"{statistics.median(own):.1f}", *(ratio(other, own) for other in others))
+
+
+def variants(rounds: int) -> None:
+    row("axes, points", "scheme", "outside over built-in", "1 thread over 2", "f64 over f32", "guard on over off", "set-up, steps")
+    for grid in [(1, 8192), (2, 256), (2, 512), (3, 32), (3, 48), (3, 128)]:
+        for scheme in SCHEMES:
+            *case, _, steps = problem(scheme, *grid)
+            kinds = [(1, "plain"), (1, "outside"), (2, "plain"), (1, "single"), (1, "unguarded")]
+            commands = [ours(*case, threads, max(200, int(str(steps))), kind) for threads, kind in kinds]
+            reports = alternate(commands, rounds, tolerance=1e-2)
+            plain, outside, threaded, single, _ = map(values, reports)
+            guard = ratio(values(reports[0], "us_mean"), values(reports[-1], "us_mean"))
+            set_up = ratio(values(reports[0], "us_set_up"), plain)
+            row(grid, scheme, ratio(outside, plain), ratio(plain, threaded), ratio(plain, single), guard, set_up)
+
+
+def memory(_: int) -> None:
+    row("sLRI2", "peak bytes a point")
+    shape, case = ["--shape", "256,256,256"], problem("slri2", 3, 256)
+    for name, points, command in [
+        ("C, 256³", 256, [yardstick(), *case]),
+        ("ours, 256³", 256, ours(*case)),
+        ("`solve --out`, 256³", 256, solve(*shape, "--t-end", 0.055, "--out", WORK / "out.npz")),
+        ("ours, 512³", 512, ours(*problem("slri2", 3, 512, 2))),
+    ]:
+        row(name, f"{run(command)['peak_bytes'] / points**3:.1f}")
+
+
+def mpi(rounds: int) -> None:
+    def commands(points: int, end: float) -> list[Command]:
+        flags = ["--shape", f"{points},{points},{points}", "--t-end", end, "--threads", 1, "--timing"]
+        launches = [[*MPIRUN, ranks, rust("example", "solve_mpi", "mpi")] for ranks in (1, 2)]
+        return [solve(*flags), *([*launch, *flags] for launch in launches)]
+
+    serial, one, two = map(values, alternate(commands(128, 0.3), rounds))
+    whole, _, shared = (values(each, "peak_bytes") for each in alternate(commands(256, 0.05), 1))
+    row("128³: 1 rank over serial", "1 rank over 2", "256³: the larger of 2 ranks' memory over serial")
+    row(ratio(one, serial), ratio(one, two), f"{shared[0] / whole[0]:.2f}")
+
+
+SECTIONS: dict[str, Callable[[int], None]] = {
+    "c": against_c,
+    "python": against_python,
+    "race": race,
+    "variants": variants,
+    "memory": memory,
+    "mpi": mpi,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("--rounds", type=int, default=7)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no section {unknown}; choose from {', '.join(SECTIONS)}")
+    WORK.mkdir(parents=True, exist_ok=True)
+    for section in arguments.sections or SECTIONS:
+        print(f"\n{section}")
+        SECTIONS[section](arguments.rounds)
