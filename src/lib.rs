@@ -1,3 +1,4 @@
+#![doc = include_str!("guides/links.md")]
 #![doc = include_str!("../README.md")]
 
 pub mod data;
@@ -29,7 +30,9 @@ pub use value::{Real, Value};
 
 #[cfg(feature = "mpi")]
 pub use mpi;
-pub use {ndarray, num_complex};
+#[cfg(feature = "autodiff")]
+pub use num_dual;
+pub use {ndarray, num_complex, num_traits};
 
 /// What most programs need: `use roughwave::prelude::*;`.
 pub mod prelude {

@@ -1,0 +1,28 @@
+//! The manual: the pages of `docs/`, whose code runs as doctests.
+
+macro_rules! pages {
+    ($($(#[$condition:meta])? $page:ident,)*) => {$(
+        $(#[$condition])?
+        #[doc = include_str!("links.md")]
+        #[doc = include_str!(concat!("../../docs/", stringify!($page), ".md"))]
+        pub mod $page {}
+    )*};
+}
+
+pages! {
+    architecture,
+    #[cfg(any(not(doctest), feature = "checkpoint"))]
+    checkpoints,
+    choosing_a_scheme,
+    equations,
+    examples,
+    long_runs,
+    mathematics,
+    #[cfg(any(not(doctest), feature = "mpi"))]
+    mpi,
+    #[cfg(any(not(doctest), feature = "autodiff"))]
+    nonlinearities,
+    performance,
+    solve,
+    writing_a_scheme,
+}

@@ -1,0 +1,92 @@
+"""The `solve` example against NumPy: python3 tests/solve.py target/debug/examples/solve"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+
+SOLVE = Path(sys.argv.pop(1)).resolve()
+
+
+def attempt(flags: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([SOLVE, *flags.split()], capture_output=True, text=True, check=False)
+
+
+def solve(flags: str) -> dict[str, np.ndarray]:
+    result = attempt(f"{flags} --out out.npz")
+    assert result.returncode == 0, result.stderr
+    with np.load("out.npz") as arrays:
+        return dict(arrays)
+
+
+class Solve(unittest.TestCase):
+    def test_reads_every_numeric_type_in_either_order(self) -> None:
+        counts = np.arange(24).reshape(2, 3, 4)
+        for code in "?bBhHiIlLefdgFDG":
+            kind = np.dtype(code).kind
+            values = counts + {"i": -7, "f": -7.5, "c": -7.5 + 1j * counts[::-1]}.get(kind, 0)
+            for endianness, order in ["<C", ">F"]:
+                data = values.astype(endianness + code, order=order)
+                np.save("u0.npy", data)
+                u = solve("--u0 u0.npy --f zero --t-end 0")["u"]
+                assert_allclose(u, data.astype(complex), atol=1e-13, err_msg=str(data.dtype))
+
+    def test_follows_a_complex_plane_wave(self) -> None:
+        x, y = np.meshgrid(np.arange(8) / 8, np.arange(6) / 6, indexing="ij")
+        u0 = 0.5 * np.exp(2j * np.pi * (x - 2 * y))
+        frequency = np.sqrt((2 * np.pi / 3) ** 2 + (4 * np.pi / 5) ** 2 + 1 + 0.25)
+        np.save("u0.npy", u0)
+        np.save("v0.npy", -1j * frequency * u0)
+        flags = "--u0 u0.npy --v0 v0.npy --length 3,5 --mass 1 --f defocusing --dt=-0.01 --t-end=-0.255"
+        for scheme in ["--scheme slri3", "--parasite filter", "--implicit", "--dealias pad:2"]:
+            result = solve(f"{flags} {scheme} --every 10")
+            assert_allclose(result["u"], u0 * np.exp(0.255j * frequency), atol=1e-5)
+            assert_allclose(result["times"], [0, -0.1, -0.2])
+            assert_allclose(result["energies"], 15 * (frequency**2 / 4 - 1 / 64), rtol=1e-4)
+            self.assertEqual(result["t"], -0.255)
+
+    def test_runs_a_large_cube(self) -> None:
+        wave = np.cos(np.arange(128) * 2 * np.pi / 128)
+        u0 = 1e-6 * wave[:, None, None] * wave[:, None] * wave
+        np.save("u0.npy", u0)
+        assert_allclose(solve("--u0 u0.npy --t-end 0.1")["u"], u0 * np.cos(0.1 * 2**0.5), atol=1e-11)
+
+    def test_resumes_from_a_checkpoint_that_numpy_reads(self) -> None:
+        first = solve("--shape 6,8,10 --t-end 0.5 --checkpoint saved.npz")
+        with np.load("saved.npz") as saved:
+            u = np.fft.irfftn(saved["u_hat"][..., 0], (6, 8, 10), range(3), norm="forward")
+        assert_allclose(u, first["u"], atol=1e-15)
+        assert_array_equal(solve("--resume saved.npz")["u"], solve("--shape 6,8,10")["u"])
+
+    def test_refuses_with_the_cause(self) -> None:
+        np.save("nan.npy", [0, np.nan])
+        np.save("text.npy", ["a"])
+        np.save("four.npy", np.zeros((2, 2, 2, 2)))
+        Path("cut.npy").write_bytes(Path("four.npy").read_bytes()[:-1])
+        for flags, code, cause in [
+            ("--u0 nan.npy", 1, "index [1]"),
+            ("--u0 text.npy", 1, "not numeric"),
+            ("--u0 four.npy", 1, "4 axes"),
+            ("--u0 cut.npy", 1, "size"),
+            ("--resume four.npy", 1, "no checkpoint"),
+            ("--dt 0", 1, "not zero"),
+            ("--t-end=-1", 1, "sign of τ"),
+            ("--shape 100000,100000,100000", 1, "cannot allocate"),
+            ("--out nowhere/out.npz", 1, "cannot write"),
+            ("--shape 128 --f sine-gordon --dt 0.1 --t-end 100", 1, "parasitic"),
+            ("--scheme euler", 2, "slri2"),
+        ]:
+            result = attempt(flags)
+            self.assertEqual(result.returncode, code, flags)
+            self.assertIn(cause, result.stderr)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        unittest.main()
