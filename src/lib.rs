@@ -12,7 +12,6 @@ mod grid;
 #[cfg(any(doc, doctest))]
 pub mod guides;
 pub mod nonlinearity;
-mod quad;
 mod ranks;
 pub mod schemes;
 mod solver;

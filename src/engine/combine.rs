@@ -8,8 +8,8 @@ use ndarray::MathCell;
 use num_complex::Complex;
 
 use crate::flow::{Run, Runs};
-use crate::quad::{QUAD, Quad, entries, gather};
 use crate::value::Real;
+use crate::value::quad::{QUAD, Quad, entries, gather};
 
 /// What one loop can read, and how many sums it can form.
 pub(super) const MOST_SOURCES: usize = 5;

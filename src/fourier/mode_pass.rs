@@ -6,11 +6,10 @@ use std::ops::Range;
 use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis, s};
 use num_complex::Complex;
 
-use super::point_pass::{Traffic, row};
 use super::threads::in_parallel;
 use super::transform::{Transform, resize_lines};
 use super::transpose::{columns_to_lines, lines_to_columns};
-use super::workspace::{Scratch, Workspace, rows};
+use super::workspace::{Scratch, Traffic, Workspace, row, rows};
 use crate::value::Real;
 
 /// A few columns, fully transformed.

@@ -8,8 +8,7 @@ use num_complex::Complex;
 use super::threads::in_parallel;
 use super::transform::{Transform, resize_lines};
 use super::untangle::Spectra;
-use super::whole::Tally;
-use super::workspace::{Scratch, Workspace};
+use super::workspace::{Scratch, Tally, Traffic, Workspace, row};
 use crate::value::Real;
 
 /// A few rows of one plane, in physical space.
@@ -23,13 +22,6 @@ pub(crate) struct Batch<'a, R> {
     pub(crate) spare: &'a mut [R],
     /// The plane's share of a sum and a maximum over all points.
     pub(crate) tally: &'a mut Tally,
-}
-
-/// How many of the workspace's fields a pass reads, and how many it leaves.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Traffic {
-    pub(crate) incoming: usize,
-    pub(crate) outgoing: usize,
 }
 
 impl<R: Real> Transform<R> {
@@ -181,8 +173,4 @@ impl<R: Real> Visit<'_, R> {
         }
         along_rows.forward(&mut self.component[..count], scale, spectra, self.fft);
     }
-}
-
-pub(crate) fn row<'a, T>(array: &'a mut ArrayViewMut2<'_, T>, index: usize) -> &'a mut [T] {
-    array.row_mut(index).into_slice().expect("rows are contiguous")
 }

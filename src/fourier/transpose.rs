@@ -4,8 +4,8 @@ use fearless_simd::{Level, dispatch};
 use ndarray::{ArrayView2, ArrayViewMut2};
 use num_complex::Complex;
 
-use crate::quad::{QUAD, gather, store};
 use crate::value::Real;
+use crate::value::quad::{QUAD, gather, store};
 
 /// Copies column c of `rows` to `lines[c * stride..]`.
 pub(super) fn columns_to_lines<R: Real>(

@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 use num_complex::Complex;
 
-use crate::quad::{QUAD, Quad, entries, gather, load, store};
 use crate::value::Real;
+use crate::value::quad::{QUAD, Quad, entries, gather, load, store};
 
 /// The spectra of neighbouring rows. Wave k of row j is `entries[k * stride + j]`.
 pub(super) struct Spectra<'a, R> {

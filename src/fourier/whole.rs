@@ -6,17 +6,10 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use ndarray::{ArrayView3, ArrayViewMut1, Axis, s};
 
 use super::layout::{Spectrum, SpectrumMut};
-use super::point_pass::{Batch, Traffic};
+use super::point_pass::Batch;
 use super::transform::Transform;
-use super::workspace::Workspace;
+use super::workspace::{Tally, Traffic, Workspace};
 use crate::value::{Real, Value};
-
-/// A sum and a maximum over points.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tally {
-    pub(crate) sum: f64,
-    pub(crate) max: f64,
-}
 
 const READING: Traffic = Traffic { incoming: 1, outgoing: 0 };
 const WRITING: Traffic = Traffic { incoming: 0, outgoing: 1 };

@@ -3,15 +3,28 @@
 use ndarray::{ArrayViewMut2, ArrayViewMut3, ShapeBuilder};
 use num_complex::Complex;
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, CACHE_LINE};
 use super::transform::Transform;
-use super::whole::Tally;
 use crate::error::Result;
 use crate::ranks::Ranks;
 use crate::value::Real;
 
 /// The length of a spare in the point pass. A few of them fit the first-level cache.
 pub(crate) const PIECE_POINTS: usize = 512;
+
+/// A sum and a maximum over points.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    pub(crate) sum: f64,
+    pub(crate) max: f64,
+}
+
+/// How many of the workspace's fields a pass reads, and how many it leaves.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Traffic {
+    pub(crate) incoming: usize,
+    pub(crate) outgoing: usize,
+}
 
 /// How many fields the passes hold at once.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +59,7 @@ pub(super) struct Planes<R: Real> {
 /// The least odd number of cache lines that holds `len` values: an even one would map the lines of
 /// a column to few cache sets.
 pub(crate) fn padded<R: Real>(len: usize) -> usize {
-    let line = 64 / size_of::<Complex<R>>();
+    let line = CACHE_LINE / size_of::<Complex<R>>();
     (len.div_ceil(line) | 1) * line
 }
 
@@ -62,6 +75,10 @@ pub(crate) fn rows<R: Real>(
         [buffer.len() / stride, len].strides([stride, 1])
     };
     ArrayViewMut2::from_shape(shape, buffer).expect("allocated for this shape")
+}
+
+pub(crate) fn row<'a, T>(array: &'a mut ArrayViewMut2<'_, T>, index: usize) -> &'a mut [T] {
+    array.row_mut(index).into_slice().expect("rows are contiguous")
 }
 
 impl<R: Real> Planes<R> {

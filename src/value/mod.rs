@@ -1,17 +1,17 @@
 //! What a field holds at a point.
 
-use std::fmt::Debug;
-use std::sync::Arc;
+mod precision;
+pub(crate) mod quad;
 
-use fearless_simd::{Simd, f32x4, f32x8, f64x4, f64x8, prelude::*};
+use std::fmt::Debug;
+
 use num_complex::Complex;
 use num_traits::{Float, FloatConst};
-use rustfft::{Fft, FftDirection, FftPlanner};
 
 /// The value of a field at a point: `f64`, `f32`, a [`Complex`] of either, or an array of values.
 ///
 /// Each is a fixed number of real components, and the linear part of the equation acts alike on
-/// all of them. The trait is sealed.
+/// all of them. The trait is sealed, and what its private bounds imply is no part of the API.
 #[diagnostic::on_unimplemented(
     message = "a field cannot hold `{Self}`",
     note = "use `f64`, `f32`, `Complex<_>` or an array of them; write `0.0` rather than `0`"
@@ -21,12 +21,12 @@ pub trait Value: sealed::Components + Copy + Debug + PartialEq + Send + Sync + '
     type Real: Real;
 }
 
-/// The working precision: `f64` or `f32`. The trait is sealed.
+/// The working precision: `f64` or `f32`. The trait is sealed, as [`Value`] is.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a real field value",
     note = "this function or nonlinearity is for `f64` and `f32` alone"
 )]
-pub trait Real: Value<Real = Self> + Float + FloatConst + sealed::Precision {
+pub trait Real: Value<Real = Self> + Float + FloatConst + precision::Precision {
     /// Rounds an `f64` to this precision.
     fn of(value: f64) -> Self;
 
@@ -35,8 +35,6 @@ pub trait Real: Value<Real = Self> + Float + FloatConst + sealed::Precision {
 }
 
 pub(crate) mod sealed {
-    use super::{Arc, Fft, FftDirection, Simd, SimdFloat};
-
     pub trait Components: bytemuck::Pod {
         const COMPONENTS: usize;
 
@@ -46,20 +44,10 @@ pub(crate) mod sealed {
         /// The real or complex product, entry by entry for arrays.
         fn times(self, other: Self) -> Self;
     }
-
-    pub trait Precision: rustfft::FftNum + fearless_simd::SimdFloatElement {
-        type Quad<S: Simd>: SimdFloat<S, Element = Self>;
-
-        /// Each of `factors` twice, for a real and an imaginary part.
-        fn doubled<S: Simd, const REVERSED: bool>(simd: S, factors: &[Self; 4]) -> Self::Quad<S>;
-
-        /// Not generic, so that users' crates do not compile `rustfft`.
-        fn plan_fft(len: usize, direction: FftDirection) -> Arc<dyn Fft<Self>>;
-    }
 }
 
 macro_rules! real {
-    ($real:ty, $four:ident, $eight:ident) => {
+    ($real:ty) => {
         impl sealed::Components for $real {
             const COMPONENTS: usize = 1;
 
@@ -69,23 +57,6 @@ macro_rules! real {
 
             fn times(self, other: Self) -> Self {
                 self * other
-            }
-        }
-
-        impl sealed::Precision for $real {
-            type Quad<S: Simd> = $eight<S>;
-
-            #[inline(always)]
-            fn doubled<S: Simd, const REVERSED: bool>(simd: S, factors: &[Self; 4]) -> $eight<S> {
-                let factors = $four::load_array_ref(simd, factors);
-                let factors = if REVERSED { factors.reverse() } else { factors };
-                let (low, high) = factors.interleave(factors);
-                low.combine(high)
-            }
-
-            #[inline(never)]
-            fn plan_fft(len: usize, direction: FftDirection) -> Arc<dyn Fft<Self>> {
-                FftPlanner::new().plan_fft(len, direction)
             }
         }
 
@@ -107,8 +78,8 @@ macro_rules! real {
     };
 }
 
-real!(f32, f32x4, f32x8);
-real!(f64, f64x4, f64x8);
+real!(f32);
+real!(f64);
 
 impl<R: Real> sealed::Components for Complex<R> {
     const COMPONENTS: usize = 2;

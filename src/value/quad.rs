@@ -3,8 +3,8 @@
 use fearless_simd::{Simd, prelude::*};
 use num_complex::Complex;
 
-use crate::value::Real;
-use crate::value::sealed::Precision;
+use super::Real;
+use super::precision::Precision;
 
 pub(crate) const QUAD: usize = 4;
 
