@@ -2,7 +2,7 @@
 
 use super::Collocation;
 use super::collocation::Spare;
-use crate::fourier::{Spectrum, Workspace};
+use crate::fourier::{Spectrum, Tally, Workspace};
 use crate::nonlinearity::{Piece, Term};
 use crate::value::{Real, epsilon};
 
@@ -31,15 +31,12 @@ impl<R: Real> Collocation<R> {
             let [column, first, second] = spare;
             for along in 0..components {
                 self.jacobian_column(piece, u, along, step, [column, first, second]);
-                let (mut trace, mut longest) = (0.0, tally.max);
-                for entries in column.chunks_exact(components) {
-                    let diagonal = entries[along].widen();
-                    let squares: f64 = entries.iter().map(|entry| entry.widen().powi(2)).sum();
-                    let length = squares + shift * (2.0 * diagonal + shift);
-                    trace += diagonal;
-                    longest = if length > longest { length } else { longest };
+                if components == 1 {
+                    // The same, but compiled for this count.
+                    add_column(column, [0, 1], shift, tally);
+                } else {
+                    add_column(column, [along, components], shift, tally);
                 }
-                (tally.sum, tally.max) = (tally.sum + trace, longest);
             }
         });
         Slopes { mean: trace / components as f64, largest: largest.sqrt() }
@@ -57,8 +54,10 @@ impl<R: Real> Collocation<R> {
         let [column, argument, below] = spare;
         let components = self.transform.components;
         let Some(step) = step else {
-            argument.fill(R::zero());
-            argument[along..].iter_mut().step_by(components).for_each(|entry| *entry = R::one());
+            argument.fill(if components == 1 { R::one() } else { R::zero() });
+            if components > 1 {
+                argument.chunks_exact_mut(components).for_each(|point| point[along] = R::one());
+            }
             return self.kernel.evaluate(Term::Derivative, piece, [u, argument, argument], column);
         };
         for (step, force) in [(step, &mut *column), (-step, &mut *below)] {
@@ -71,4 +70,31 @@ impl<R: Real> Collocation<R> {
             *above = if change.abs() > round_off { change / (step + step) } else { R::zero() };
         }
     }
+}
+
+/// Adds each point's diagonal entry to the sum, and its column's squared length to the maximum.
+#[inline(always)]
+fn add_column<R: Real>(
+    column: &[R],
+    [along, components]: [usize; 2],
+    shift: f64,
+    tally: &mut Tally,
+) {
+    // Separate tallies need not wait for each other.
+    const LANES: usize = 8;
+    let [mut sums, mut maxima] = [[0.0; LANES]; 2];
+    let mut add = |points: &[R]| {
+        let lanes = sums.iter_mut().zip(&mut maxima);
+        for ((sum, max), entries) in lanes.zip(points.chunks_exact(components)) {
+            let diagonal = entries[along].widen();
+            let squares: f64 = entries.iter().map(|entry| entry.widen().powi(2)).sum();
+            let length = squares + shift * (2.0 * diagonal + shift);
+            (*sum, *max) = (*sum + diagonal, if length > *max { length } else { *max });
+        }
+    };
+    let groups = column.chunks_exact(LANES * components);
+    add(groups.remainder());
+    groups.for_each(add);
+    tally.sum += sums.iter().sum::<f64>();
+    tally.max = maxima.into_iter().fold(tally.max, f64::max);
 }

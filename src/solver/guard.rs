@@ -20,6 +20,10 @@ const FILTER_INTERVAL: f64 = 2.0;
 /// In steps: the longest interval, and the least to which the start of a run can shorten it.
 const LONGEST_INTERVAL: f64 = 256.0;
 const EARLY_INTERVAL: u64 = 8;
+/// The steps after which R alone is looked at again, since it may rise long before a measurement.
+const RATE_INTERVAL: u64 = 32;
+/// A rise of R by this factor is a jump.
+const JUMP: f64 = 1.5;
 
 /// The guard and the filter of a two-step scheme.
 #[derive(Clone)]
@@ -79,17 +83,22 @@ impl<R: Real> Watch<R> {
         attempt: Attempt,
     ) -> Result<()> {
         let Attempt { step, time } = attempt;
-        if step < self.record.due {
+        let (record, tau) = (&mut self.record, moment.tau.abs());
+        let is_due = step >= record.due;
+        if !is_due && !(record.due - step).is_multiple_of(RATE_INTERVAL) {
             return Ok(());
         }
+        let rate = engine.slopes(binding.place(Level::Now), time).largest.sqrt();
+        if !is_due && rate <= JUMP * record.rate {
+            return Ok(());
+        }
+        record.note_rate(rate, step, tau);
         let (estimate, filter) = self.programs.split_at(2);
         let run_all = |engine: &mut Engine<R>, programs: &[Program<R>]| {
             programs
                 .iter()
                 .try_for_each(|program| attempt.check(engine.run(program, binding, moment)))
         };
-        let (record, tau) = (&mut self.record, moment.tau.abs());
-        record.note_rate(engine.slopes(binding.place(Level::Now), time).largest.sqrt(), step, tau);
         run_all(engine, estimate)?;
         let [parasite, solution] =
             [Level::Spare, Level::Now].map(|level| engine.state(binding.place(level)));
@@ -119,7 +128,7 @@ impl<R: Real> Watch<R> {
 impl Record {
     fn note_rate(&mut self, rate: f64, step: u64, tau: f64) {
         self.rate = self.rate.max(rate);
-        if self.rate > 1.5 * self.settled_rate {
+        if self.rate > JUMP * self.settled_rate {
             self.settled_rate = self.rate;
             self.quiet_until = if self.rate * tau > 0.25 { step + EARLY_INTERVAL } else { 0 };
         }

@@ -107,11 +107,33 @@ fn the_guard_stops_a_plain_run_before_its_energy_is_far_off() -> Result<()> {
                 let (error, end) = (largest_until(&history, 1000.0), history.samples.last());
                 let case =
                     format!("run {index}, {} at τ = {tau}: {error:.1e}, {end:?}", history.scheme);
-                println!("{case} {}", history.failure.is_some());
                 assert!(error < bound, "{case}");
                 assert!(matches!(history.failure, Some(Error::Parasite { .. })), "{case}");
             }
         }
+    }
+    Ok(())
+}
+
+/// While f′ is zero, the measurements lie hundreds of steps apart.
+#[test]
+fn the_guard_and_the_filter_notice_a_force_that_comes_late() -> Result<()> {
+    let grid = torus([32]);
+    for start in [43.0, 45.0, 47.0] {
+        let run = |scheme: Scheme| {
+            let f = Force::in_time(move |u: f64, at| {
+                -(0.5 + 0.5 * (4.0 * (at.time() - start)).tanh()) * u.sin()
+            });
+            let data = (grid.sample(|[x]| 0.3 + 0.1 * x.cos()), grid.sample(|_| 0.0));
+            solve(KleinGordon::new(grid, f), scheme, 0.1, &data, 64.0).map(|solver| fields(&solver))
+        };
+        assert_says(run(Symmetrize::new(Lri1).into()), &["parasitic"]);
+        assert_close(
+            &run(Symmetrize::new(Lri1).filtered().into())?,
+            &run(Lawson4.into())?,
+            0.03,
+            start,
+        );
     }
     Ok(())
 }
