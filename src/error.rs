@@ -275,6 +275,26 @@ pub enum Error {
         /// That rank's own message.
         message: String,
     },
+
+    /// An error of the caller's own, from [`Error::other`].
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Other {
+        /// That error. It can be downcast.
+        cause: Arc<dyn std::error::Error + Send + Sync>,
+    },
+}
+
+impl Error {
+    /// Wraps an error or a message of your own, so that an observer can return it.
+    ///
+    /// ```
+    /// let result = std::fs::write("no/such/folder", "").map_err(roughwave::Error::other);
+    /// assert!(matches!(result, Err(roughwave::Error::Other { .. })));
+    /// ```
+    pub fn other(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Other { cause: cause.into().into() }
+    }
 }
 
 /// Refuses `value` unless it is finite and `holds`.

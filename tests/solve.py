@@ -79,6 +79,7 @@ class Solve(unittest.TestCase):
             ("--shape 100000,100000,100000", 1, "cannot allocate"),
             ("--out nowhere/out.npz", 1, "cannot write"),
             ("--shape 128 --f sine-gordon --dt 0.1 --t-end 100", 1, "parasitic"),
+            ("--checkpoint a.npz --out ./a.npz", 2, "overwrite"),
             ("--scheme euler", 2, "slri2"),
         ]:
             result = attempt(flags)

@@ -32,7 +32,7 @@ where
 {
     let field = |s: u64| -> Result<Array<f64, _>> {
         let (spectra, layout) = (grid.spectra::<f64>(), grid.layout());
-        let (mut spectrum, mut draws) = (spectra.zeros(), Draws::new(grid, seed, s));
+        let (mut spectrum, mut draws) = (spectra.zeros()?, Draws::new(grid, seed, s));
         let power = -(theta - 1.0 + s as f64 + D as f64 / 2.0) / 2.0;
         layout.for_each_mode(|mode| {
             let k_squared = squared_norm(grid.wavenumber(mode.waves));

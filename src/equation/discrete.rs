@@ -115,8 +115,11 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             super::Dealiasing::TwoThirds => 2.0 / 3.0,
             super::Dealiasing::Padding(ratio) => ratio,
         };
+        // Unequal weights tell a coefficient from a shifted copy of it.
+        let weight = |point: usize| 1.0 + (0.618_034 * point as f64).fract();
         let coefficients = equation.coefficient.iter().flat_map(|values| values.iter());
-        let [coefficient] = self.grid().ranks().sum([coefficients.map(|value| value.abs()).sum()]);
+        let terms = coefficients.zip(self.grid().first_own_point()..).map(|(c, at)| c * weight(at));
+        let [coefficient] = self.grid().ranks().sum([terms.sum()]);
         let origin = from_fn(|axis| lengths.get(axis).map_or(0.0, |length| 0.45 * length));
         let force_at = |u: f64| {
             let (u, mut force) =
@@ -129,7 +132,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             ("mass", equation.mass.abs()),
             ("sample of the dispersion law", dispersion),
             ("dealiasing ratio", dealiasing),
-            ("sum of |coefficient|", coefficient),
+            ("weighted sum of the coefficient", coefficient),
             ("f(0.25)", force_at(0.25)),
             ("f(1.5)", force_at(1.5)),
         ]

@@ -84,7 +84,8 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
     /// Gives an array of the grid's shape, which f reads through
     /// [`Site::coefficient`](crate::nonlinearity::Site::coefficient).
     ///
-    /// With [`Dealiasing::Padding`], f reads its trigonometric interpolant.
+    /// With [`Dealiasing::Padding`], f reads its trigonometric interpolant. That pairing is refused
+    /// on several MPI ranks.
     pub fn with_coefficient(self, values: &ArrayRef<f64, impl Dimension>) -> Self {
         Self { coefficient: Some(Arc::new(values.to_owned().into_dyn())), ..self }
     }

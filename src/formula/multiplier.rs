@@ -39,7 +39,7 @@ impl Multiplier {
     /// Any function of ω ≥ 0, such as a filter or a cut-off.
     ///
     /// A solver refuses it if it is not finite at some mode, or if some ω² is negative.
-    pub fn of_omega(function: impl Fn(f64) -> f64 + 'static) -> Self {
+    pub fn of_omega(function: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         MultiplierNode::Function(Box::new(function)).into_multiplier()
     }
 }

@@ -117,7 +117,7 @@ impl<const D: usize> Grid<D> {
             let index = self.index_of(self.first_own_point() + point);
             function(from_fn(|axis| index[axis] as f64 * spacing[axis]))
         });
-        self.array_from(values.collect())
+        self.array_from(self.ranks.or_abort(|| values.collect()))
     }
 
     /// The same box, on the same ranks, with other points.
@@ -158,7 +158,7 @@ impl<const D: usize> Grid<D> {
         from_fn(|axis| if axis == 0 { self.slab().len() } else { self.shape[axis] })
     }
 
-    fn first_own_point(&self) -> usize {
+    pub(crate) fn first_own_point(&self) -> usize {
         self.slab().start * self.shape[1..].iter().product::<usize>()
     }
 

@@ -61,7 +61,7 @@ impl<const D: usize> Grid<D> {
             let mut from_space = from.transform.workspace(Capacity::ONE_FIELD)?;
             let mut to_space = to.transform.workspace(Capacity::ONE_FIELD)?;
             let (mut old, mut new, mut line) =
-                (from.zeros(), to.zeros(), vec![V::zeroed(); points]);
+                (from.zeros()?, to.zeros()?, vec![V::zeroed(); points]);
             let (shared, growing) = (points.min(shape[axis]), points > shape[axis]);
             shape[axis] = points;
             let mut resampled = Array::from_elem(shape, V::zeroed());

@@ -1,6 +1,6 @@
 //! The door between users' arrays and spectra. All arrays are checked here.
 
-use ndarray::{Array, Array2, ArrayRef, ArrayView3, Axis, Dim, Dimension};
+use ndarray::{Array, Array2, Array3, ArrayRef, ArrayView3, Axis, Dim, Dimension};
 use num_complex::Complex;
 use num_traits::Float;
 
@@ -23,8 +23,15 @@ impl<V: Value, const D: usize> Spectra<V, D> {
         Self { grid: *grid, transform }
     }
 
-    pub(crate) fn zeros(&self) -> Array2<Complex<V::Real>> {
-        Array2::zeros([V::COMPONENTS, self.transform.layout.own_modes()])
+    pub(crate) fn zeros(&self) -> Result<Array2<Complex<V::Real>>> {
+        let shape = [V::COMPONENTS, self.transform.layout.own_modes()];
+        let zeros = self.zeroed(shape[0] * shape[1])?;
+        Ok(Array2::from_shape_vec(shape, zeros).expect("allocated for this shape"))
+    }
+
+    fn zeroed<T: bytemuck::Zeroable>(&self, len: usize) -> Result<Vec<T>> {
+        let too_large = |()| Error::TooLarge { bytes: len as f64 * size_of::<T>() as f64 };
+        self.grid.ranks.agree(bytemuck::try_zeroed_vec(len).map_err(too_large))
     }
 
     pub(crate) fn analyse(
@@ -32,7 +39,7 @@ impl<V: Value, const D: usize> Spectra<V, D> {
         name: &'static str,
         field: &ArrayRef<V, impl Dimension>,
     ) -> Result<Array2<Complex<V::Real>>> {
-        let mut spectrum = self.zeros();
+        let mut spectrum = self.zeros()?;
         self.analyse_into(self.grid.checked(name, field)?, spectrum.view_mut())?;
         Ok(spectrum)
     }
@@ -47,6 +54,19 @@ impl<V: Value, const D: usize> Spectra<V, D> {
         Ok(())
     }
 
+    /// The field on the layout's three axes.
+    pub(crate) fn points(&self, spectrum: Spectrum<'_, V::Real>) -> Result<Array3<V>> {
+        let ([_, rows, len], planes) =
+            (self.transform.layout.shape, self.transform.own_planes().len());
+        let mut values = self.zeroed(planes * rows * len)?;
+        let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
+        self.transform.synthesise(&mut workspace, spectrum, &mut values);
+        if !self.grid.ranks.all(values.iter().all(is_finite)) {
+            return Err(Error::NonFiniteResult { name: "the field" });
+        }
+        Ok(Array3::from_shape_vec([planes, rows, len], values).expect("allocated for this shape"))
+    }
+
     pub(crate) fn synthesise(
         &self,
         spectrum: Spectrum<'_, V::Real>,
@@ -54,13 +74,7 @@ impl<V: Value, const D: usize> Spectra<V, D> {
     where
         Dim<[usize; D]>: Dimension,
     {
-        let mut values = bytemuck::zeroed_vec(self.grid.own_shape().iter().product());
-        let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
-        self.transform.synthesise(&mut workspace, spectrum, &mut values);
-        if !self.grid.ranks.all(values.iter().all(is_finite)) {
-            return Err(Error::NonFiniteResult { name: "the field" });
-        }
-        Ok(self.grid.array_from(values))
+        Ok(self.grid.array_from(self.points(spectrum)?.into_raw_vec_and_offset().0))
     }
 }
 

@@ -11,6 +11,7 @@ use crate::value::{Value, components};
 ///
 /// After [`Force::new`] the closures take values alone. After [`Force::in_space`] or
 /// [`Force::in_time`], which set `VARYING`, they also take the [`Site`].
+/// To give one to several equations, put it in an `Arc`.
 ///
 /// ```
 /// use roughwave::nonlinearity::{Force, cos, sin};
@@ -23,7 +24,6 @@ use crate::value::{Value, components};
 ///     .with_derivative(|u, a, _| -cos(u) * a)
 ///     .with_time_derivative(|_, at| -0.1 * sin(at.time()));
 /// ```
-#[derive(Clone, Copy)]
 #[must_use]
 pub struct Force<V, T, const VARYING: bool> {
     terms: T,
@@ -45,7 +45,6 @@ impl<V> Closures<V> for () {
 }
 
 /// The closure for one term, laid over the earlier ones.
-#[derive(Clone, Copy)]
 struct Layer<T, G, const TERM: u8>(T, G);
 
 impl<V, T: Closures<V>, G, const TERM: u8> Closures<V> for Layer<T, G, TERM>

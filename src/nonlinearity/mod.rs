@@ -8,6 +8,7 @@ mod builtin;
 mod check;
 mod closures;
 mod kernel;
+mod pointers;
 mod site;
 mod term;
 mod trig;

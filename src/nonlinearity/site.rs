@@ -8,6 +8,13 @@ pub struct Site<T = f64> {
     pub(super) time: T,
 }
 
+impl Site {
+    /// A site at which to call a [`Nonlinearity`](super::Nonlinearity) yourself, as in a test.
+    pub fn new(position: [f64; 3], time: f64, coefficient: f64) -> Self {
+        Self { position, coefficient, time }
+    }
+}
+
 impl<T: Copy> Site<T> {
     /// The coordinates, each from 0 to its axis's length. Those beyond the grid's axes are 0.
     #[inline(always)]

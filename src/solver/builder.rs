@@ -2,14 +2,13 @@
 
 use ndarray::{ArrayRef, ArrayView3, Dimension};
 
-use super::guard::Watch;
-use super::method::Method;
+use super::programs::Programs;
 use super::{Neighbour, Shown, Solver};
 use crate::engine::{Binding, Engine, LinearPart, Moment};
 use crate::equation::{Discrete, KleinGordon};
 use crate::error::{Error, Result, finite_result, require, require_finite};
 use crate::formula::Level;
-use crate::schemes::{Form, Scheme, two_step};
+use crate::schemes::{Form, Scheme};
 use crate::value::Value;
 
 /// A term μu that is moved from f into L: ω² + μ and f(u) + μu. The equation stays the same.
@@ -50,7 +49,7 @@ pub struct SolverBuilder<V: Value, const D: usize> {
     pub(super) shift: Shift,
     start_time: f64,
     threads: Option<usize>,
-    checks_nonlinearity: bool,
+    pub(super) checks_nonlinearity: bool,
 }
 
 impl<V: Value, const D: usize> SolverBuilder<V, D> {
@@ -110,13 +109,14 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     }
 
     /// As [`start`](Self::start), but the first step of a two-step scheme gives (`u1`, `v1`).
+    /// The filter, if there is one, then removes the parasite that the two levels hold.
     ///
     /// # Errors
     /// As [`start`](Self::start), and [`Error::Unsupported`] for a one-step scheme.
-    pub fn start_from_two_levels<E: Dimension>(
+    pub fn start_from_two_levels(
         self,
-        (u0, v0): (&ArrayRef<V, E>, &ArrayRef<V, E>),
-        (u1, v1): (&ArrayRef<V, E>, &ArrayRef<V, E>),
+        (u0, v0): (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
+        (u1, v1): (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
     ) -> Result<Solver<V, D>> {
         if !matches!(self.scheme.form, Form::TwoStep { .. }) {
             let remedy = "use `start`, or wrap the integrator in `Symmetrize`";
@@ -186,16 +186,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
         mut engine: Engine<V::Real>,
         moment: Moment,
     ) -> Result<Self> {
-        let (tau, is_two_step) = (moment.tau, matches!(scheme.form, Form::TwoStep { .. }));
-        let mut recipes = Method::<V::Real>::recipes(&scheme, tau, !is_two_step);
-        recipes.extend(is_two_step.then(|| two_step(&*scheme.integrator, tau)));
-        // These come last, so that they cannot alter the others' tables.
-        recipes.extend(Watch::<V::Real>::recipes(&scheme, tau));
-        let mut programs = engine.compile(&scheme.to_string(), tau, &recipes)?.into_iter();
         Ok(Self {
-            method: Method::new(&scheme, &mut programs),
-            two_step: programs.next(),
-            watch: Watch::new(&scheme, programs.collect()),
+            programs: Programs::compile(&mut engine, &scheme, moment.tau)?,
             discrete,
             scheme,
             engine,

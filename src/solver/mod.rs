@@ -6,6 +6,7 @@ mod checkpoint;
 mod guard;
 mod method;
 mod observe;
+mod programs;
 mod stepping;
 
 use std::fmt;
@@ -14,11 +15,10 @@ pub use builder::{Shift, SolverBuilder};
 #[cfg(feature = "checkpoint")]
 pub use checkpoint::Checkpoint;
 
-use guard::Watch;
-use method::Method;
 use ndarray::{ArrayRef, Dimension};
+use programs::Programs;
 
-use crate::engine::{Binding, Engine, Moment, Program};
+use crate::engine::{Binding, Engine, Moment};
 use crate::equation::{Discrete, KleinGordon};
 use crate::error::{Error, Result};
 use crate::schemes::Scheme;
@@ -29,7 +29,8 @@ use crate::value::Value;
 /// Whole steps lie at the start time plus n·τ. A time between them is reached by a *side step* from
 /// the last whole one, which leaves the history alone: results do not depend on when one looks.
 ///
-/// After an error in a step, the solver shows the last finite state, and refuses to go on.
+/// After an error in a whole step, the solver shows the last finite state, and refuses to go on.
+/// After one in a side step, it shows the last whole step, and can go on from there.
 ///
 /// ```
 /// use roughwave::prelude::*;
@@ -46,10 +47,7 @@ pub struct Solver<V: Value, const D: usize> {
     discrete: Discrete<V, D>,
     scheme: Scheme,
     engine: Engine<V::Real>,
-    /// One step from one level: all that a one-step scheme has, and the start of a two-step one.
-    method: Method<V::Real>,
-    two_step: Option<Program<V::Real>>,
-    watch: Option<Watch<V::Real>>,
+    programs: Programs<V::Real>,
     binding: Binding,
     neighbour: Neighbour,
     /// The last whole step.
@@ -139,7 +137,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
     ///
     /// It is `None` before the first step, and without a [`Guard`](crate::schemes::Guard) or filter.
     pub fn parasite(&self) -> Option<f64> {
-        self.watch.as_ref().and_then(|watch| watch.record.size)
+        self.programs.watch.as_ref().and_then(|watch| watch.record.size)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::method::{Attempt, Method};
+use super::programs::Programs;
 use super::{Neighbour, Shown, Solver};
 use crate::engine::Moment;
 use crate::error::{Error, Result, require, require_finite};
@@ -31,7 +32,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
     ///
     /// # Errors
     /// [`Error::WrongDirection`] if `time` lies behind, and [`Error::InvalidParameter`] if it is not
-    /// finite; the solver is then unchanged. Otherwise as [`step`](Self::step).
+    /// finite; the solver is then unchanged. Otherwise as [`step`](Self::step), and for a side
+    /// step, which compiles the scheme anew, [`Error::InvalidFormula`] or [`Error::TooLarge`].
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
         let route = self.route_to(time)?;
         self.take_steps(route.whole_steps)?;
@@ -56,7 +58,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
     /// ```
     ///
     /// # Errors
-    /// As [`advance_to`](Self::advance_to), and any that `observer` returns.
+    /// As [`advance_to`](Self::advance_to), and any that `observer` returns. [`Error::other`]
+    /// wraps an error of your own.
     pub fn advance_observing(
         &mut self,
         time: f64,
@@ -76,24 +79,24 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.finish(route.end)
     }
 
-    /// A solver with the step −τ, at the last whole step. Its count of steps begins at 0.
+    /// Turns round at the last whole step: τ becomes −τ, and the count of steps begins again at 0.
     ///
     /// A two-step scheme keeps both levels, so without the filter it retraces its path to round-off.
     ///
     /// # Errors
-    /// The error that ended this run, if any, or one of [`SolverBuilder::start`].
-    ///
-    /// [`SolverBuilder::start`]: super::SolverBuilder::start
-    pub fn reversed(self) -> Result<Self> {
+    /// The error that ended this run, if any, or [`Error::InvalidFormula`] or [`Error::TooLarge`] if
+    /// the scheme cannot be compiled for −τ. The solver is then unchanged.
+    pub fn reverse(&mut self) -> Result<()> {
         self.check_sound()?;
-        let moment = Moment { index: -self.moment.index, tau: -self.moment.tau, ..self.moment };
-        let neighbour = match self.neighbour {
+        self.programs = Programs::compile(&mut self.engine, &self.scheme, -self.moment.tau)?;
+        self.moment = Moment { index: -self.moment.index, tau: -self.moment.tau, ..self.moment };
+        self.neighbour = match self.neighbour {
             Neighbour::None => Neighbour::None,
             Neighbour::Behind => Neighbour::Ahead,
             Neighbour::Ahead => Neighbour::Behind,
         };
-        let reversed = Self::assemble(self.discrete, self.scheme, self.engine, moment)?;
-        Ok(Self { binding: self.binding, neighbour, ..reversed })
+        (self.steps, self.shown) = (0, Shown::Whole(self.moment.after(0.0)));
+        Ok(())
     }
 
     pub(super) fn check_sound(&self) -> Result<()> {
@@ -130,18 +133,19 @@ impl<V: Value, const D: usize> Solver<V, D> {
     fn take_step(&mut self) -> Result<()> {
         let (binding, moment) = (self.binding, self.moment);
         let attempt = Attempt { step: self.steps + 1, time: moment.after(1.0) };
-        match (&self.two_step, self.neighbour) {
+        match (&self.programs.two_step, self.neighbour) {
             (Some(_), Neighbour::Ahead) => {}
             (Some(program), Neighbour::Behind) => {
                 attempt.check(self.engine.run(program, binding, moment))?
             }
-            _ => self.method.step(&mut self.engine, binding, moment, attempt)?,
+            _ => self.programs.method.step(&mut self.engine, binding, moment, attempt)?,
         }
         self.binding = binding.swapped(Level::Now, Level::Next);
-        self.neighbour = if self.two_step.is_some() { Neighbour::Behind } else { Neighbour::None };
+        self.neighbour =
+            if self.programs.two_step.is_some() { Neighbour::Behind } else { Neighbour::None };
         self.moment.index += 1;
         (self.steps, self.shown) = (attempt.step, Shown::Whole(attempt.time));
-        match &mut self.watch {
+        match &mut self.programs.watch {
             Some(watch) => watch.after_step(&mut self.engine, self.binding, self.moment, attempt),
             None => Ok(()),
         }

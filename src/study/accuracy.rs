@@ -25,18 +25,18 @@ type Spectra<R> = [Array2<Complex<R>>; 2];
 ///
 /// # Errors
 /// If an array has the wrong shape or is not finite, or u* or v* is zero.
-pub fn relative_error<V: Value, E: Dimension, const D: usize>(
+pub fn relative_error<V: Value, const D: usize>(
     grid: &Grid<D>,
-    computed: (&ArrayRef<V, E>, &ArrayRef<V, E>),
-    exact: (&ArrayRef<V, E>, &ArrayRef<V, E>),
+    computed: (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
+    exact: (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
 ) -> Result<f64> {
     let [u, v] = analyse(grid, computed)?;
     distance(grid, [u.view(), v.view()], &analyse(grid, exact)?, PAPER_NORMS)
 }
 
-fn analyse<V: Value, E: Dimension, const D: usize>(
+fn analyse<V: Value, const D: usize>(
     grid: &Grid<D>,
-    (u, v): (&ArrayRef<V, E>, &ArrayRef<V, E>),
+    (u, v): (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
 ) -> Result<Spectra<V::Real>> {
     let spectra = grid.spectra();
     Ok([spectra.analyse("u", u)?, spectra.analyse("v", v)?])
@@ -82,11 +82,11 @@ impl<V: Value, const D: usize> Problem<V, D> {
     ///
     /// # Errors
     /// If an array has the wrong shape, or it or `end` is not finite.
-    pub fn against_exact<E: Dimension>(
+    pub fn against_exact(
         &self,
         end: f64,
-        u: &ArrayRef<V, E>,
-        v: &ArrayRef<V, E>,
+        u: &ArrayRef<V, impl Dimension>,
+        v: &ArrayRef<V, impl Dimension>,
     ) -> Result<Accuracy<V, D>> {
         require_finite("the final time", end)?;
         let solution = analyse(self.equation.grid(), (u, v))?;
@@ -172,7 +172,10 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
                 Ok(trial) if trial.error <= tolerance => return Ok(trial),
                 Ok(_)
                 | Err(
-                    Error::BlowUp { .. } | Error::NoConvergence { .. } | Error::Parasite { .. },
+                    Error::BlowUp { .. }
+                    | Error::NoConvergence { .. }
+                    | Error::Parasite { .. }
+                    | Error::NonFiniteResult { .. },
                 ) => {}
                 Err(error) => return Err(error),
             }

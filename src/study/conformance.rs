@@ -57,7 +57,7 @@ pub fn check_conformance(integrator: impl Integrator) -> Result<Conformance> {
     let mut solver = problem.solver(&symmetrized, 0.05)?;
     let symmetrized_ffts_per_step = ffts_per_step(&mut solver)?;
     solver.advance_to(1.0)?;
-    let mut solver = solver.reversed()?;
+    solver.reverse()?;
     solver.advance_to(0.0)?;
     let reversal_error = relative_error(&grid, (&solver.u(), &solver.v()), (&u0, &v0))?;
     if reversal_error > SMALLEST_ERROR {

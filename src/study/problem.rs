@@ -44,7 +44,7 @@ impl<V: Value, const D: usize> Problem<V, D> {
     }
 
     /// As [`SolverBuilder::check_nonlinearity`](crate::SolverBuilder::check_nonlinearity).
-    pub fn check_nonlinearity(self, checks_nonlinearity: bool) -> Self {
+    pub fn with_nonlinearity_check(self, checks_nonlinearity: bool) -> Self {
         Self { checks_nonlinearity, ..self }
     }
 

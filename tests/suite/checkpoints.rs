@@ -114,6 +114,22 @@ fn another_run_is_refused_with_the_cause() -> Result<()> {
 }
 
 #[test]
+fn a_moved_coefficient_or_a_wrong_derivative_is_refused() -> Result<()> {
+    let ((_folder, path), grid) = (scratch_file(), torus([8]));
+    let builder = |sign: f64, phase: f64| {
+        let f = Force::in_space(|u: f64, at| at.coefficient() * u)
+            .with_derivative(move |_, a, at| sign * at.coefficient() * a);
+        let coefficient = grid.sample(|[x]| (x + phase).cos());
+        Solver::builder(KleinGordon::new(grid, f).with_coefficient(&coefficient), Lri2, 0.1)
+    };
+    let (u0, v0) = smooth(&grid);
+    builder(1.0, 0.0).start(&u0, &v0)?.save(&path)?;
+    assert_says(builder(1.0, grid.spacing()[0]).resume(&path), &["coefficient"]);
+    assert_says(builder(-1.0, 0.0).resume(&path), &["f′ disagrees"]);
+    builder(1.0, 0.0).resume(&path).map(drop)
+}
+
+#[test]
 fn a_newer_or_foreign_file_is_refused() {
     let (_folder, path) = scratch_file();
     assert!(matches!(Checkpoint::open(&path), Err(Error::Io { .. })));

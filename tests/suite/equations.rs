@@ -118,7 +118,8 @@ fn a_drive_follows_the_start_time_side_steps_and_reversal() -> Result<()> {
         let mut solver = builder.shift(Shift::Given(0.7)).start(&u0, &v0)?;
         solver.advance_to(1.005)?;
         assert_close(&fields(&solver), &driven_solution(1.005), 1e-8, &scheme);
-        let mut back = solver.reversed()?;
+        let mut back = solver;
+        back.reverse()?;
         back.advance_to(-0.123)?;
         assert_close(&fields(&back), &driven_solution(-0.123), 1e-8, &scheme);
     }

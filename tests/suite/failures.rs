@@ -22,7 +22,7 @@ fn blow_up_is_reported_near_its_time() -> Result<()> {
         assert_eq!(time, step as f64 * 1e-4);
         assert!(solver.u().iter().chain(&solver.v()).all(|value| value.is_finite()));
         assert_says(solver.step(), &["blow-up", &format!("step {step}")]);
-        assert_says(solver.reversed(), &["blow-up"]);
+        assert_says(solver.reverse(), &["blow-up"]);
     }
     Ok(())
 }

@@ -20,4 +20,5 @@ mod orders;
 mod properties;
 mod stepping;
 mod studies;
+mod traits;
 mod vectors;

@@ -64,7 +64,8 @@ proptest! {
         let integrator = integrator.unwrap_or(std::sync::Arc::new(Arbitrary(weights)));
         let (data, scheme) = (noise(&grid, seed), Symmetrize::new(integrator).with_guard(Guard::Off));
         let there = solve(KleinGordon::new(grid, Sine), scheme, tau, &data, f64::from(steps) * tau)?;
-        let mut back = there.reversed()?;
+        let mut back = there;
+ back.reverse()?;
         back.advance_to(0.0)?;
         prop_assert_eq!(back.steps(), u64::from(steps));
         assert_close(&fields(&back), &data, 1e-11, "there and back");

@@ -117,7 +117,8 @@ fn two_given_levels_start_a_two_step_scheme() -> Result<()> {
 #[test]
 fn symmetric_one_step_schemes_can_be_reversed() -> Result<()> {
     for scheme in [Scheme::from(Strang), ImplicitMidpoint::new(Lri2).into()] {
-        let mut back = pendulums(scheme.clone(), 0.1, 2.0)?.reversed()?;
+        let mut back = pendulums(scheme.clone(), 0.1, 2.0)?;
+        back.reverse()?;
         back.advance_to(0.0)?;
         assert_close(&fields(&back), &smooth(&torus([16])), 1e-12, scheme);
     }

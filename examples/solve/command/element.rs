@@ -8,7 +8,9 @@ use roughwave::prelude::*;
 use super::Failure;
 use super::flags::ForceName;
 
-pub(crate) trait Element: roughwave::Value + WritableElement + From<f64> {
+pub(crate) trait Element:
+    roughwave::Value + bytemuck::Pod + WritableElement + From<f64>
+{
     /// A real type is used only when all data is real.
     fn from_complex(value: Complex64) -> Self;
 
@@ -52,10 +54,10 @@ pub(super) fn equation<V: Element, const D: usize>(
     let equation = match name {
         ForceName::Sin => V::real_equation(grid, Sine),
         ForceName::SineGordon => V::real_equation(grid, SineGordon),
-        ForceName::Phi4 => V::real_equation(grid, Phi4),
+        ForceName::Phi4 => Some(KleinGordon::new(grid, Phi4)),
         ForceName::Focusing => Some(KleinGordon::new(grid, Cubic::new(1.0))),
         ForceName::Defocusing => Some(KleinGordon::new(grid, Cubic::new(-1.0))),
         ForceName::Zero => Some(KleinGordon::new(grid, Free)),
     };
-    Ok(equation.ok_or("the data is complex, but this force is for real fields; use --f focusing, defocusing or zero")?)
+    Ok(equation.ok_or("the data is complex, but this force is for real fields; use --f phi4, focusing, defocusing or zero")?)
 }

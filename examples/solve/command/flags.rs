@@ -82,7 +82,7 @@ pub(super) enum ForceName {
     Sin,
     /// −sin u
     SineGordon,
-    /// u − u³
+    /// u − |u|²u
     Phi4,
     /// |u|²u
     Focusing,
@@ -119,7 +119,9 @@ impl Flags {
         let flags = Self::try_parse()?;
         let conflict = if flags.implicit && flags.integrator().1 {
             "--implicit needs a one-step scheme, such as --scheme lri2"
-        } else if flags.out.is_some() && [&flags.checkpoint, &flags.resume].contains(&&flags.out) {
+        } else if flags.out.is_some()
+            && [&flags.checkpoint, &flags.resume].map(resolved).contains(&resolved(&flags.out))
+        {
             "--out would overwrite the checkpoint; name another file"
         } else {
             return Ok(flags);
@@ -146,6 +148,13 @@ impl Flags {
             }
         }
     }
+}
+
+/// One spelling for a file that need not exist yet.
+fn resolved(path: &Option<PathBuf>) -> Option<PathBuf> {
+    let path = std::path::absolute(path.as_ref()?).ok()?;
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).or(Some(path))
 }
 
 fn parse_shift(text: &str) -> Result<Shift, &'static str> {

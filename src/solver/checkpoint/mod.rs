@@ -41,7 +41,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
             steps: self.steps,
             time: self.time(),
             neighbour: self.neighbour,
-            record: self.watch.as_ref().map(|watch| watch.record).unwrap_or_default(),
+            record: self.programs.watch.as_ref().map(|watch| watch.record).unwrap_or_default(),
         };
         let begin = || Writer::create(path.as_ref()).and_then(|writer| checkpoint.write(writer));
         let mut writer = ranks.agree((ranks.rank == 0).then(begin).transpose())?;
@@ -60,7 +60,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// Builds the solver from a file of [`Solver::save`], at the time of the saved run.
     ///
     /// The equation, scheme, τ and shift must be the saved run's. The guard, the threads and the
-    /// number of MPI ranks may differ.
+    /// number of MPI ranks may differ. The file's start time replaces the builder's.
     ///
     /// ```
     /// use roughwave::prelude::*;
@@ -110,8 +110,12 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
             }
         }
         (solver.steps, solver.neighbour) = (saved.steps, saved.neighbour);
-        if let Some(watch) = &mut solver.watch {
+        if let Some(watch) = &mut solver.programs.watch {
             watch.record = saved.record;
+        }
+        if self.checks_nonlinearity {
+            let [u, v] = solver.spectra().map(|spectrum| solver.discrete.spectra.points(spectrum));
+            solver.discrete.check_nonlinearity([u?.view(), v?.view()], solver.time())?;
         }
         solver.advance_to(saved.time)?;
         Ok(solver)

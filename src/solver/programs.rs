@@ -1,0 +1,32 @@
+//! All that a scheme needs for its whole steps, compiled for one τ.
+
+use super::guard::Watch;
+use super::method::Method;
+use crate::engine::{Engine, Program};
+use crate::error::Result;
+use crate::schemes::{Form, Scheme, two_step};
+use crate::value::Real;
+
+#[derive(Clone)]
+pub(super) struct Programs<R> {
+    /// One step from one level: all that a one-step scheme has, and the start of a two-step one.
+    pub(super) method: Method<R>,
+    pub(super) two_step: Option<Program<R>>,
+    pub(super) watch: Option<Watch<R>>,
+}
+
+impl<R: Real> Programs<R> {
+    pub(super) fn compile(engine: &mut Engine<R>, scheme: &Scheme, tau: f64) -> Result<Self> {
+        let is_two_step = matches!(scheme.form, Form::TwoStep { .. });
+        let mut recipes = Method::<R>::recipes(scheme, tau, !is_two_step);
+        recipes.extend(is_two_step.then(|| two_step(&*scheme.integrator, tau)));
+        // These come last, so that they cannot alter the others' tables.
+        recipes.extend(Watch::<R>::recipes(scheme, tau));
+        let mut programs = engine.compile(&scheme.to_string(), tau, &recipes)?.into_iter();
+        Ok(Self {
+            method: Method::new(scheme, &mut programs),
+            two_step: programs.next(),
+            watch: Watch::new(scheme, programs.collect()),
+        })
+    }
+}
