@@ -3,6 +3,9 @@
 //! A [`Recipe`] is [lowered](lower) to a graph of pointwise evaluations and linear combinations,
 //! whose [coefficients](coefficient) are functions of ω. The graph is [thinned](thin) of needless
 //! transforms and [laid out](plan) as passes. [`Engine::run`] then only follows that plan.
+//!
+//! Large generic functions here and in `fourier` are `#[inline(never)]`. Users' crates then link to
+//! this crate's `f64` copies, and do not compile their own.
 
 mod coefficient;
 mod combine;
@@ -82,6 +85,7 @@ impl<R: Real> Engine<R> {
 
     /// Compiles `recipes` for the step `tau`, with tables in common, and makes room to run them.
     /// A program does not depend on the recipes that follow it.
+    #[inline(never)]
     pub(crate) fn compile(
         &mut self,
         scheme: &str,
@@ -148,6 +152,7 @@ impl<R: Real> Engine<R> {
     }
 
     /// The size of f′ + μ on the state in `place`.
+    #[inline(never)]
     pub(crate) fn slopes(&mut self, place: usize, time: f64) -> Slopes {
         (self.prepared, self.ffts) = (None, self.ffts + 1);
         let ([u, _], LinearPart { symbols, shift, .. }) =

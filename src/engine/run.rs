@@ -67,6 +67,7 @@ struct Run<'a, R> {
 
 impl<R: Real> Engine<R> {
     /// Runs `program` on the states that `binding` names. It allocates nothing.
+    #[inline(never)]
     pub(crate) fn run(
         &mut self,
         program: &Program<R>,

@@ -25,6 +25,7 @@ impl<R: Real> Transform<R> {
         self.all_to_all(workspace, fields * self.components, Towards::Columns);
     }
 
+    #[inline(never)]
     fn all_to_all(&self, workspace: &mut Workspace<R>, fields: usize, towards: Towards) {
         let ranks = self.layout.ranks;
         for round in 1..ranks.count {

@@ -85,6 +85,7 @@ struct Visit<'a, R> {
 
 impl<R: Real> Visit<'_, R> {
     /// Takes the columns through `strip`, where each is a contiguous line.
+    #[inline(never)]
     fn columns(&mut self, mut columns: Columns<'_, R>, mut strip: ArrayViewMut2<'_, Complex<R>>) {
         let Transform { sampling, components, .. } = self.transform;
         let (len, count) = (sampling.points[0], columns[1].1.len_of(Axis(2)));
@@ -107,6 +108,7 @@ impl<R: Real> Visit<'_, R> {
     }
 
     /// `strip` holds the lines of this thread's columns from `start` on.
+    #[inline(never)]
     fn strip(&mut self, mut strip: ArrayViewMut2<'_, Complex<R>>, start: usize) {
         let transform @ Transform { layout, sampling, components, across_planes, .. } =
             self.transform;

@@ -81,6 +81,7 @@ type Plane<'a, R> = ArrayViewMut2<'a, Complex<R>>;
 
 impl<R: Real> Visit<'_, R> {
     /// Visits a copy of `fields` that has the sampling's size, and only the waves up to `cutoff`.
+    #[inline(never)]
     fn resized_plane(
         &mut self,
         plane: usize,
@@ -107,6 +108,7 @@ impl<R: Real> Visit<'_, R> {
     }
 
     /// Only the first `kept` k₂ of `fields` matter.
+    #[inline(never)]
     fn plane(&mut self, plane: usize, mut fields: Plane<'_, R>, kept: usize, tally: &mut Tally) {
         let transform @ Transform { across_rows, components, .. } = self.transform;
         let (rows, stride) = (transform.sampling.points[1], transform.batch_len());

@@ -33,6 +33,7 @@ impl<R: Real> RealFft<R> {
 
     /// Sums each of `spectra`, which may be destroyed, into a row of `values`.
     /// The imaginary parts of the mean and of Nyquist are ignored.
+    #[inline(never)]
     pub(super) fn inverse(
         &self,
         spectra: Spectra<'_, R>,
@@ -57,6 +58,7 @@ impl<R: Real> RealFft<R> {
     }
 
     /// Writes `scale` times the transform of each row of `values`, which is destroyed.
+    #[inline(never)]
     pub(super) fn forward(
         &self,
         values: &mut [R],

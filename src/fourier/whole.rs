@@ -56,6 +56,7 @@ impl<R: Real> Transform<R> {
 
     /// Lets `measure` add each batch of a field to its plane's tally. The planes are then added in
     /// order, so the result does not depend on the number of threads.
+    #[inline(never)]
     pub(crate) fn tally(
         &self,
         workspace: &mut Workspace<R>,

@@ -122,6 +122,7 @@ pub(crate) struct Workspace<R: Real> {
 }
 
 impl<R: Real> Transform<R> {
+    #[inline(never)]
     pub(crate) fn workspace(&self, capacity: Capacity) -> Result<Workspace<R>> {
         self.layout.ranks.agree(self.own_workspace(capacity))
     }

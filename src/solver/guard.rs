@@ -75,6 +75,7 @@ impl<R: Real> Watch<R> {
     }
 
     /// Measures and filters if that is due after the step that has reached `moment`.
+    #[inline(never)]
     pub(super) fn after_step(
         &mut self,
         engine: &mut Engine<R>,

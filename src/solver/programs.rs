@@ -16,6 +16,7 @@ pub(super) struct Programs<R> {
 }
 
 impl<R: Real> Programs<R> {
+    #[inline(never)]
     pub(super) fn compile(engine: &mut Engine<R>, scheme: &Scheme, tau: f64) -> Result<Self> {
         let is_two_step = matches!(scheme.form, Form::TwoStep { .. });
         let mut recipes = Method::<R>::recipes(scheme, tau, !is_two_step);
