@@ -34,7 +34,7 @@ fn main() -> Result<()> {
         equals_serial(&universe, [5, 1], Dealiasing::None, &scheme, 1.0)?;
     }
     // Threads inside a rank, and several messages to each peer.
-    equals_serial(&universe, [70, 64, 62], Dealiasing::None, &filtered().into(), 0.3)?;
+    equals_serial(&universe, [100, 64, 62], Dealiasing::None, &filtered().into(), 0.3)?;
     failures_are_collective(&universe)?;
     checkpoints_cross_rank_counts(&universe, Path::new(&folder))
 }

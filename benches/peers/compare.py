@@ -110,7 +110,7 @@ def against_python(rounds: int) -> None:
     row("axes, points", "scheme", "NumPy over ours", "JAX over ours")
     for grid in [(1, 8192), (2, 512), (3, 128)]:
         for scheme in (*SCHEMES, "etdrk4"):
-            *case, _, steps = problem(scheme, *grid)
+            case, steps = [scheme, *grid], {1: 300, 2: 20, 3: 4}[grid[0]]
             peers = [[sys.executable, HERE / "array_step.py", name, *case, steps] for name in ("numpy", "jax")]
             own, numpy, jax = map(values, alternate([ours(*case, os.cpu_count(), steps), *peers], rounds))
             row(grid, scheme, ratio(numpy, own), ratio(jax, own))
@@ -139,11 +139,12 @@ def race(rounds: int) -> None:
 
 def variants(rounds: int) -> None:
     row("axes, points", "scheme", "outside over built-in", "1 thread over 2", "f64 over f32", "guard on over off", "set-up, steps")
-    for grid in [(1, 8192), (2, 256), (2, 512), (3, 32), (3, 48), (3, 128)]:
+    for grid in [(1, 8192), (2, 384), (3, 128)]:
         for scheme in SCHEMES:
-            *case, _, steps = problem(scheme, *grid)
+            # Long enough for the guard to settle to its pace, where that is quick.
+            case, steps = [scheme, *grid], 30 if grid == (3, 128) else 300
             kinds = [(1, "plain"), (1, "outside"), (2, "plain"), (1, "single"), (1, "unguarded")]
-            commands = [ours(*case, threads, max(200, int(str(steps))), kind) for threads, kind in kinds]
+            commands = [ours(*case, threads, steps, kind) for threads, kind in kinds]
             reports = alternate(commands, rounds, tolerance=1e-2)
             plain, outside, threaded, single, _ = map(values, reports)
             guard = ratio(values(reports[0], "us_mean"), values(reports[-1], "us_mean"))

@@ -1,13 +1,17 @@
 //! Sharing a pass among threads, in a way that leaves no trace in the result.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result, require};
 
 /// With fewer points than this, a thread costs more to wake than it saves.
-const POINTS_PER_THREAD: usize = 1 << 15;
+const POINTS_PER_THREAD: usize = 1 << 16;
+/// How long a thread stays awake for the others. In rayon it would sleep, and be late for the next pass.
+const LINGERING: Duration = Duration::from_millis(2);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Threads {
@@ -68,7 +72,18 @@ pub(super) fn in_parallel<P: Send>(
             None => work(first),
         }
     }
+    let busy = AtomicUsize::new(0);
+    let work_and_linger = |part| {
+        busy.fetch_add(1, Relaxed);
+        work(part);
+        if busy.fetch_sub(1, Relaxed) > 1 {
+            let finished = Instant::now();
+            while busy.load(Relaxed) > 0 && finished.elapsed() < LINGERING {
+                std::thread::yield_now();
+            }
+        }
+    };
     if let Some(first) = parts.next() {
-        fork(first, &mut parts, work);
+        fork(first, &mut parts, &work_and_linger);
     }
 }

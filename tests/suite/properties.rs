@@ -115,7 +115,7 @@ proptest! {
     /// The grids are large enough for five threads.
     #[test]
     fn any_number_of_threads_gives_the_same_bits(extra in [0..9_usize, 0..9, 0..9]) {
-        let (plane, cube) = ([410 + extra[0], 400 + extra[1]], extra.map(|extra| 55 + extra));
+        let (plane, cube) = ([576 + extra[0], 570 + extra[1]], extra.map(|extra| 69 + extra));
         same_bits(plane, Dealiasing::None, ImplicitMidpoint::new(Lri1).into())?;
         same_bits(plane, Dealiasing::TwoThirds, Strang.into())?;
         same_bits(cube, Dealiasing::None, Symmetrize::new(Lri2).filtered().into())?;
