@@ -1,11 +1,12 @@
 //! The all-to-all between the two passes, as pairwise rounds of messages of bounded size.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use ndarray::{ArrayViewMut3, s};
 use num_complex::Complex;
 
 use super::transform::Transform;
 use super::workspace::Workspace;
+use crate::ranks::Ranks;
 use crate::value::Real;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,51 +42,26 @@ impl<R: Real> Transform<R> {
             let planes = planes.start - skipped..planes.end - skipped;
             let far = workspace.far.view().slice_move(s![..fields, planes, ..]);
 
-            let (source, target) =
+            let (mut source, mut target) =
                 if towards == Towards::Columns { (near, far) } else { (far, near) };
-            let (mut source, mut target) = (Stream::new(source), Stream::new(target));
-            let size = workspace.messages.len() / 2;
-            let (outgoing, incoming) = workspace.messages.split_at_mut(size);
-            while source.remaining() + target.remaining() > 0 {
-                let outgoing = &mut outgoing[..size.min(source.remaining())];
-                let incoming = &mut incoming[..size.min(target.remaining())];
-                source.advance(outgoing, |array, message| message.copy_from_slice(array));
-                ranks.exchange(cast_slice(outgoing), to, cast_slice_mut(incoming), from);
-                target.advance(incoming, |array, message| array.copy_from_slice(message));
+            let (mut source, mut target) = (messages(&mut source), messages(&mut target));
+            loop {
+                let [outgoing, incoming] =
+                    [source.next(), target.next()].map(Option::unwrap_or_default);
+                if outgoing.is_empty() && incoming.is_empty() {
+                    break;
+                }
+                ranks.exchange(outgoing, to, incoming, from);
             }
         }
     }
 }
 
-/// A position in a strided array, which is read or written in row order.
-struct Stream<'a, R> {
-    array: ArrayViewMut3<'a, Complex<R>>,
-    position: usize,
-}
-
-impl<'a, R: Real> Stream<'a, R> {
-    fn new(array: ArrayViewMut3<'a, Complex<R>>) -> Self {
-        Self { array, position: 0 }
-    }
-
-    fn remaining(&self) -> usize {
-        self.array.len() - self.position
-    }
-
-    /// Pairs the next entries with those of `message`, a contiguous piece at a time.
-    fn advance(
-        &mut self,
-        mut message: &mut [Complex<R>],
-        copy: impl Fn(&mut [Complex<R>], &mut [Complex<R>]),
-    ) {
-        let (_, planes, width) = self.array.dim();
-        while !message.is_empty() {
-            let (row, column) = (self.position / width, self.position % width);
-            let (piece, rest) = message.split_at_mut(message.len().min(width - column));
-            let entries = s![row / planes, row % planes, column..column + piece.len()];
-            copy(self.array.slice_mut(entries).into_slice().expect("rows are contiguous"), piece);
-            self.position += piece.len();
-            message = rest;
-        }
-    }
+/// The rows of `array`, cut to the size limit. Packing them would cost more than the transfer.
+fn messages<'a, R: Real>(
+    array: &'a mut ArrayViewMut3<'_, Complex<R>>,
+) -> impl Iterator<Item = &'a mut [u8]> {
+    let rows =
+        array.rows_mut().into_iter().map(|row| row.into_slice().expect("rows are contiguous"));
+    rows.flat_map(|row| cast_slice_mut(row).chunks_mut(Ranks::MESSAGE_BYTES))
 }

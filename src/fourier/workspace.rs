@@ -6,7 +6,6 @@ use num_complex::Complex;
 use super::buffer::{Buffer, CACHE_LINE};
 use super::transform::Transform;
 use crate::error::Result;
-use crate::ranks::Ranks;
 use crate::value::Real;
 
 /// The length of a spare in the point pass. A few of them fit the first-level cache.
@@ -115,7 +114,6 @@ pub(crate) struct Workspace<R: Real> {
     pub(super) near: Planes<R>,
     /// This rank's columns of the other ranks' planes.
     pub(super) far: Planes<R>,
-    pub(super) messages: Buffer<Complex<R>>,
     pub(super) scratch: Vec<Scratch<R>>,
     /// One for each of this rank's planes.
     pub(super) tallies: Vec<Tally>,
@@ -130,13 +128,11 @@ impl<R: Real> Transform<R> {
     fn own_workspace(&self, capacity: Capacity) -> Result<Workspace<R>> {
         let (layout, planes) = (&self.layout, self.own_planes().len());
         let fields = capacity.fields * self.components;
-        let message = Ranks::MESSAGE_BYTES / size_of::<Complex<R>>();
         let far_planes = self.sampling.points[0] - planes;
         Ok(Workspace {
             capacity,
             near: Planes::new([fields, planes, layout.columns()])?,
             far: Planes::new([fields, far_planes, layout.own_columns().len()])?,
-            messages: Buffer::zeroed(if layout.ranks.count > 1 { 2 * message } else { 0 })?,
             scratch: (0..self.threads.count())
                 .map(|_| self.scratch(capacity))
                 .collect::<Result<_>>()?,
