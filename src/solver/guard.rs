@@ -14,14 +14,15 @@ use crate::value::{Real, epsilon};
 const ALARM_RANGE: (f64, f64) = (3e-4, 0.02);
 /// A filtered run ends only if the filter is losing.
 const FILTERED_ALARM: f64 = 0.1;
-/// Time between measurements, in units of 1/R.
-const GUARD_INTERVAL: f64 = 1.0;
-const FILTER_INTERVAL: f64 = 2.0;
+/// The longest time between measurements, in units of 1/R.
+const INTERVAL: f64 = 2.0;
+/// From this Rτ on, the alarm level is high enough that the guard measures twice as often.
+const COARSE_STEP: f64 = 0.02;
 /// In steps: the longest interval, and the least to which the start of a run can shorten it.
-const LONGEST_INTERVAL: f64 = 256.0;
+const LONGEST_INTERVAL: f64 = 250.0;
 const EARLY_INTERVAL: u64 = 8;
 /// The steps after which R alone is looked at again, since it may rise long before a measurement.
-const RATE_INTERVAL: u64 = 32;
+const RATE_INTERVAL: u64 = 50;
 /// A rise of R by this factor is a jump.
 const JUMP: f64 = 1.5;
 
@@ -112,8 +113,8 @@ impl<R: Real> Watch<R> {
         }
 
         let (alarm, interval) = match filter {
-            [] => (record.alarm(tau), GUARD_INTERVAL),
-            _ => (FILTERED_ALARM, FILTER_INTERVAL),
+            [] => (record.alarm(tau), (COARSE_STEP / (record.rate * tau)).clamp(1.0, INTERVAL)),
+            _ => (FILTERED_ALARM, INTERVAL),
         };
         let could_have_grown = step as f64 * tau * record.rate >= 3.0 && step >= record.quiet_until;
         if self.stops && could_have_grown && size > alarm {
