@@ -18,7 +18,7 @@ fn main() -> roughwave::Result<()> {
     let settings = [
         ([1, 1, 97], Dealiasing::None),
         ([6, 9, 8], Dealiasing::Padding(1.5)),
-        ([50, 54, 50], Dealiasing::None),
+        ([64, 66, 64], Dealiasing::None),
     ];
     for (shape, dealiasing) in settings {
         let grid = Grid::new(shape, [6.0; 3])?;

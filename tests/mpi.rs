@@ -33,8 +33,10 @@ fn main() -> Result<()> {
         equals_serial(&universe, [2, 9], Dealiasing::TwoThirds, &scheme, 1.0)?;
         equals_serial(&universe, [5, 1], Dealiasing::None, &scheme, 1.0)?;
     }
-    // Threads inside a rank, and several messages to each peer.
-    equals_serial(&universe, [100, 64, 62], Dealiasing::None, &filtered().into(), 0.3)?;
+    // Threads inside a rank.
+    equals_serial(&universe, [100, 96, 82], Dealiasing::None, &filtered().into(), 0.3)?;
+    // Rows that take several messages.
+    equals_serial(&universe, [3, 320, 320], Dealiasing::None, &Strang.into(), 0.1)?;
     failures_are_collective(&universe)?;
     checkpoints_cross_rank_counts(&universe, Path::new(&folder))
 }

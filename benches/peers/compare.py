@@ -9,6 +9,7 @@ import argparse
 import functools
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 WORK = HERE.parents[1] / "target" / "peers"
+NUMBER = re.compile(r"-?[0-9.]+(e-?[0-9]+)?")
 SCHEMES = ("slri1", "slri2")
 MPIRUN = (
     "mpirun --allow-run-as-root --host localhost:3 --oversubscribe --mca pml ob1 "
@@ -54,17 +56,16 @@ def run(command: Command) -> Report:
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"failed: {command}")
-    pairs = zip(words, words[1:])
-    numbers = {name: float(value) for name, value in pairs if value.lstrip("-")[:1].isdigit() and value[-1].isdigit()}
+    numbers = {name: float(word) for name, word in zip(words, words[1:]) if NUMBER.fullmatch(word)}
     return numbers | {"peak_bytes": 1024 * usage.ru_maxrss}
 
 
-def alternate(commands: list[Command], rounds: int, tolerance: float = 1e-9) -> list[list[Report]]:
+def alternate(commands: list[Command], rounds: int) -> list[list[Report]]:
     """The reports of each command. They must agree on u(0), or on the energy."""
     reports = [[run(command) for command in commands] for _ in range(rounds)]
     for key in ("u0", "energy"):
         answers = [report[key] for report in reports[0] if key in report]
-        if answers and not max(answers) - min(answers) <= tolerance:
+        if answers and not max(answers) - min(answers) <= 1e-9:
             sys.exit(f"the answers differ, {answers}: {commands}")
     return [list(column) for column in zip(*reports)]
 
@@ -96,14 +97,15 @@ def row(*cells: object) -> None:
 
 
 def against_c(rounds: int) -> None:
-    row("axes, points, threads", "sLRI1, µs", "C over ours", "sLRI2, µs", "C over ours")
+    row("axes, points, threads", "sLRI1, µs", "C over ours", "sLRI2, µs", "C over ours", "set-up, steps")
     grids = [(1, 256, 1), (1, 8192, 1), (1, 2**20, 1), (2, 512, 1), (2, 512, 2), (2, 1000, 1)]
     for grid in [*grids, (3, 64, 1), (3, 96, 1), (3, 128, 1), (3, 128, 2), (3, 256, 1)]:
-        cells = []
+        cells, set_up = [], []
         for case in (problem(scheme, *grid) for scheme in SCHEMES):
-            c, own = map(values, alternate([[yardstick(), *case], ours(*case)], rounds))
-            cells += [f"{statistics.median(own):.4g}", ratio(c, own)]
-        row(grid, *cells)
+            c, own = alternate([[yardstick(), *case], ours(*case)], rounds)
+            cells += [f"{statistics.median(values(own)):.1f}", ratio(values(c), values(own))]
+            set_up.append(round(statistics.median(run["us_set_up"] / run["us_per_step"] for run in own)))
+        row(grid, *cells, set_up)
 
 
 def against_python(rounds: int) -> None:
@@ -137,23 +139,8 @@ def race(rounds: int) -> None:
     row(f"{statistics.median(own):.1f}", *(ratio(other, own) for other in others))
 
 
-def variants(rounds: int) -> None:
-    row("axes, points", "scheme", "outside over built-in", "1 thread over 2", "f64 over f32", "guard on over off", "set-up, steps")
-    for grid in [(1, 8192), (2, 384), (3, 128)]:
-        for scheme in SCHEMES:
-            # Long enough for the guard to settle to its pace, where that is quick.
-            case, steps = [scheme, *grid], 30 if grid == (3, 128) else 300
-            kinds = [(1, "plain"), (1, "outside"), (2, "plain"), (1, "single"), (1, "unguarded")]
-            commands = [ours(*case, threads, steps, kind) for threads, kind in kinds]
-            reports = alternate(commands, rounds, tolerance=1e-2)
-            plain, outside, threaded, single, _ = map(values, reports)
-            guard = ratio(values(reports[0], "us_mean"), values(reports[-1], "us_mean"))
-            set_up = ratio(values(reports[0], "us_set_up"), plain)
-            row(grid, scheme, ratio(outside, plain), ratio(plain, threaded), ratio(plain, single), guard, set_up)
-
-
 def memory(_: int) -> None:
-    row("sLRI2", "peak bytes a point")
+    row("sLRI2", "peak bytes a point", "before u is read")
     shape, case = ["--shape", "256,256,256"], problem("slri2", 3, 256)
     for name, points, command in [
         ("C, 256³", 256, [yardstick(), *case]),
@@ -161,7 +148,9 @@ def memory(_: int) -> None:
         ("`solve --out`, 256³", 256, solve(*shape, "--t-end", 0.055, "--out", WORK / "out.npz")),
         ("ours, 512³", 512, ours(*problem("slri2", 3, 512, 2))),
     ]:
-        row(name, f"{run(command)['peak_bytes'] / points**3:.1f}")
+        report = run(command)
+        peaks = (report["peak_bytes"], 1024 * report.get("stepping_kib", 0))
+        row(name, *(f"{peak / points**3:.1f}" if peak else "" for peak in peaks))
 
 
 def mpi(rounds: int) -> None:
@@ -180,7 +169,6 @@ SECTIONS: dict[str, Callable[[int], None]] = {
     "c": against_c,
     "python": against_python,
     "race": race,
-    "variants": variants,
     "memory": memory,
     "mpi": mpi,
 }

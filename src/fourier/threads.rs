@@ -9,7 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::error::{Error, Result, require};
 
 /// With fewer points than this, a thread costs more to wake than it saves.
-const POINTS_PER_THREAD: usize = 1 << 16;
+const POINTS_PER_THREAD: usize = 1 << 17;
 /// How long a thread stays awake for the others. In rayon it would sleep, and be late for the next pass.
 const LINGERING: Duration = Duration::from_millis(2);
 

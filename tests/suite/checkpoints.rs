@@ -65,7 +65,7 @@ fn every_scheme_resumes_bit_for_bit() -> Result<()> {
 
 #[test]
 fn single_precision_pairs_resume_on_other_threads() -> Result<()> {
-    let ((_folder, path), grid) = (scratch_file(), torus([54, 50, 52]));
+    let ((_folder, path), grid) = (scratch_file(), torus([66, 64, 63]));
     let u0 =
         noise(&grid, 1).0.mapv(|u| [Complex::new(u as f32, 0.5), Complex::new(0.1, -u as f32)]);
     let builder = Solver::builder(KleinGordon::new(grid, Phi4), Symmetrize::new(Lri1), -0.01);

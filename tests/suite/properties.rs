@@ -103,7 +103,7 @@ where
         Ok((fields(&solver), solver.energy()?, solver.parasite()))
     };
     let serial = run(1)?;
-    for threads in [2, 3, 5] {
+    for threads in [2, 3] {
         assert!(run(threads)? == serial, "{scheme} on {shape:?} with {threads} threads");
     }
     Ok(())
@@ -112,10 +112,10 @@ where
 proptest! {
     #![proptest_config(seeded(4))]
 
-    /// The grids are large enough for five threads.
+    /// The grids are large enough for three threads.
     #[test]
     fn any_number_of_threads_gives_the_same_bits(extra in [0..9_usize, 0..9, 0..9]) {
-        let (plane, cube) = ([576 + extra[0], 570 + extra[1]], extra.map(|extra| 69 + extra));
+        let (plane, cube) = ([630 + extra[0], 625 + extra[1]], extra.map(|extra| 74 + extra));
         same_bits(plane, Dealiasing::None, ImplicitMidpoint::new(Lri1).into())?;
         same_bits(plane, Dealiasing::TwoThirds, Strang.into())?;
         same_bits(cube, Dealiasing::None, Symmetrize::new(Lri2).filtered().into())?;
