@@ -1,5 +1,6 @@
 //! The crate's one error type.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -7,7 +8,9 @@ use std::sync::Arc;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a request was refused or a run ended. Each message names the value and the remedy.
-#[derive(Clone, Debug, thiserror::Error)]
+///
+/// `Debug` shows the message too, since that is what `main` and `unwrap` print.
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A number lies outside its range.
@@ -80,7 +83,10 @@ pub enum Error {
     },
 
     /// A scheme or a diagnostic needs a function that the nonlinearity does not give.
-    #[error("{needed_by} needs {term}, which the nonlinearity lacks; supply its `{method}`")]
+    #[error(
+        "{needed_by} needs {term}, which the nonlinearity lacks; supply its `{method}`, \
+         or `with_{method}` on a `Force`"
+    )]
     #[non_exhaustive]
     MissingTerm {
         /// The scheme or diagnostic.
@@ -113,8 +119,8 @@ pub enum Error {
 
     /// f is not finite on the initial data.
     #[error(
-        "f is not finite at u = {u:?}; check its domain, that it declares its dependence on time \
-         if it reads the time, and that the equation has a coefficient if it reads one"
+        "f is not finite at u = {u:?}; check its domain; to read the time it needs `Force::in_time` \
+         or `depends_on_time`, and to read a coefficient the equation needs `with_coefficient`"
     )]
     #[non_exhaustive]
     NonFiniteForce {
@@ -283,6 +289,12 @@ pub enum Error {
         /// That error. It can be downcast.
         cause: Arc<dyn std::error::Error + Send + Sync>,
     },
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
 }
 
 impl Error {

@@ -119,7 +119,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         let weight = |point: usize| 1.0 + (0.618_034 * point as f64).fract();
         let coefficients = equation.coefficient.iter().flat_map(|values| values.iter());
         let terms = coefficients.zip(self.grid().first_own_point()..).map(|(c, at)| c * weight(at));
-        let [coefficient] = self.grid().ranks().sum([terms.sum()]);
+        let [coefficient] = self.grid().ranks().sum([terms.fold(0.0, |sum, term| sum + term)]);
         let origin = from_fn(|axis| lengths.get(axis).map_or(0.0, |length| 0.45 * length));
         let force_at = |u: f64| {
             let (u, mut force) =
@@ -132,7 +132,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             ("mass", equation.mass.abs()),
             ("sample of the dispersion law", dispersion),
             ("dealiasing ratio", dealiasing),
-            ("weighted sum of the coefficient", coefficient),
+            ("coefficient's weighted sum (0 without one)", coefficient),
             ("f(0.25)", force_at(0.25)),
             ("f(1.5)", force_at(1.5)),
         ]

@@ -171,3 +171,9 @@ fn a_law_that_is_not_even_or_not_finite_is_refused() {
     assert_says(with(|[a, _]| 1e-20 * (1.0 + 1e-9 * a)), &["even"]);
     assert_says(LinearFlow::new(torus([4]), 1e200), &["mass"]);
 }
+
+#[test]
+fn a_law_that_is_uneven_at_nyquist_alone_is_refused() {
+    let law = |k: [f64; 2]| if k == [2.0, 1.0] { 2.0 } else { 1.0 };
+    assert_says(LinearFlow::with_dispersion(torus([4, 5]), 0.0, law), &["even", "[2.0, 1.0]"]);
+}

@@ -146,3 +146,14 @@ fn strang_reproduces_a_published_row() -> Result<()> {
     }
     Ok(())
 }
+
+/// A constant f makes Q constant, which is all that LRI3 assumes. Orders cannot see its τ⁴ term.
+#[test]
+fn lri3_is_exact_for_a_constant_force() -> Result<()> {
+    let grid = torus([2]);
+    let equation = KleinGordon::new(grid, Polynomial::new([4.0])).with_mass(2.0);
+    let rest = (grid.sample(|_| 0.0), grid.sample(|_| 0.0));
+    let exact = (grid.sample(|_| 1.0 - 3_f64.cos()), grid.sample(|_| 2.0 * 3_f64.sin()));
+    assert_close(&fields(&solve(equation, Lri3, 0.75, &rest, 1.5)?), &exact, 1e-14, "Lri3");
+    Ok(())
+}
