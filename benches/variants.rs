@@ -69,18 +69,23 @@ where
     let own = Symmetrize::new(Outside(psi.order())).with_guard(Guard::Off);
     let steps = (2_000_000 / points).max(3) as u32;
     let outside = ratio(stepper(grid, closure, own, 1)?, plain(1)?, steps, 31)?;
+    let double = Force::new(|u: f64| sin(u) + sin(2.0 * u))
+        .with_derivative(|u, a| (cos(u) + 2.0 * cos(2.0 * u)) * a);
+    let double = ratio(stepper(grid, double, scheme, 1)?, plain(1)?, steps, 31)?;
     let threads = ratio(plain(1)?, plain(2)?, steps, 31)?;
     let single = ratio(plain(1)?, stepper::<f32, D>(grid, Sine, scheme, 1)?, steps, 31)?;
     let guarded = stepper::<f64, D>(grid, Sine, scheme.with_guard(Guard::Watch), 1)?;
-    let guard = ratio(guarded, plain(1)?, GUARDED_STEPS, (1_000_000 / points).clamp(3, 99))?;
+    let guard = ratio(guarded, plain(1)?, GUARDED_STEPS, (4_000_000 / points).clamp(5, 99))?;
     let scheme = Scheme::from(scheme);
-    println!("| {shape:?} | {scheme} | {outside:.2} | {threads:.2} | {single:.2} | {guard:.3} |");
+    println!(
+        "| {shape:?} | {scheme} | {outside:.2} | {double:.2} | {threads:.2} | {single:.2} | {guard:.3} |"
+    );
     Ok(())
 }
 
 fn main() -> Result<()> {
     println!(
-        "| grid | scheme | outside over built-in | 1 thread over 2 | f64 over f32 | guard on over off |"
+        "| grid | scheme | outside over built-in | two sines over one | 1 thread over 2 | f64 over f32 | guard on over off |"
     );
     compare([8192], Lri1)?;
     compare([8192], Lri2)?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::trig::{Fused, Missed, optimistically};
+use super::trig::{Fused, Turns, optimistically};
 use super::{Nonlinearity, Site, Term};
 use crate::value::{Real, Value, from_components};
 
@@ -162,7 +162,7 @@ impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
         if !self.depends_on_time() {
             piece.time = f64::NAN;
         }
-        let missed = dispatch!(self.level, simd => each_point(
+        let turns = dispatch!(self.level, simd => each_point(
             piece,
             operands,
             &mut values,
@@ -173,38 +173,38 @@ impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
                 || function(operands, at),
             ),
         ));
-        if missed != (0, 0) {
+        if !turns.are_moderate() {
             each_point(piece, operands, &mut values, |operands, at| {
-                (function(operands, at), (0, 0))
+                (function(operands, at), Turns::default())
             });
         }
     }
 }
 
-/// Returns the union of the flags that `function` raised.
+/// Returns the union of the turns that `function` met.
 #[inline(always)]
 fn each_point<V: Value, const K: usize>(
     piece: Piece<'_>,
     [u, a, b]: [&[V::Real]; 3],
     values: &mut [&mut [V::Real]; K],
-    function: impl Fn([V; 3], Site) -> ([V; K], Missed),
-) -> Missed {
+    function: impl Fn([V; 3], Site) -> ([V; K], Turns),
+) -> Turns {
     let len = piece.len();
     let (u, a, b): (&[V], &[V], &[V]) =
         (&cast_slice(u)[..len], &cast_slice(a)[..len], &cast_slice(b)[..len]);
     let (first, rest) = values.split_at_mut(1);
     let first: &mut [V] = &mut cast_slice_mut(first[0])[..len];
     let second: &mut [V] = if K > 1 { &mut cast_slice_mut(rest[0])[..len] } else { &mut [] };
-    let mut flags = (0, 0);
+    let mut all_turns = Turns::default();
     for index in 0..len {
-        let (results, raised) = function([u[index], a[index], b[index]], piece.site(index));
-        flags = (flags.0 | raised.0, flags.1 | raised.1);
+        let (results, turns) = function([u[index], a[index], b[index]], piece.site(index));
+        all_turns = all_turns.union(turns);
         first[index] = results[0];
         if K > 1 {
             second[index] = results[K - 1];
         }
     }
-    flags
+    all_turns
 }
 
 #[cfg(test)]

@@ -1,10 +1,10 @@
 //! A sine and a cosine that the compiler can vectorise inside a user's closure.
 //!
 //! Large arguments need `std`, but a loop that may call it stays scalar. So the engine's loops run
-//! [`optimistically`]: in that mode these functions are polynomials, and a large argument only raises
-//! a flag. The engine then redoes the loop in the ordinary mode, in which they are `std`'s. Once a
-//! closure is inlined the mode is a constant, and the branch goes. Inlined or not, the values are
-//! the same.
+//! [`optimistically`]: in that mode these functions are polynomials, and a large argument only
+//! shows in the [`Turns`]. The engine then redoes the loop in the ordinary mode, in which they are
+//! `std`'s. Once a closure is inlined the mode is a constant, and the branch goes. Inlined or not,
+//! the values are the same.
 
 use std::cell::Cell;
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
@@ -13,14 +13,34 @@ use fearless_simd::Level;
 
 use crate::value::Real;
 
-/// Not zero if an argument was too large. There is one flag for each precision, as wide as its lanes.
-pub(super) type Missed = (u32, u64);
+/// Adding these rounds to a whole number, and leaves it in the low bits.
+const ROUNDERS: (f32, f64) = (1.5 / f32::EPSILON, 1.5 / f64::EPSILON);
+/// The polynomials serve up to these numbers of quarter turns.
+const MOST_TURNS: (u32, u64) = ((1 << 12) - 1, (1 << 19) - 1);
+
+/// The union of the bits of all rounded quarter turns, for each precision in the width of its lanes.
+/// Comparing each argument instead would keep a loop with two sines scalar.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Turns(u32, u64);
+
+impl Turns {
+    #[inline(always)]
+    pub(super) fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0, self.1 | other.1)
+    }
+
+    /// A larger number than the largest allowed, or NaN, has a bit that the largest lacks.
+    pub(super) fn are_moderate(self) -> bool {
+        self.0 & !(ROUNDERS.0.to_bits() | MOST_TURNS.0) == 0
+            && self.1 & !(ROUNDERS.1.to_bits() | MOST_TURNS.1) == 0
+    }
+}
 
 thread_local! {
     static OPTIMISTIC: Cell<Option<Fused>> = const { Cell::new(None) };
     // As fields of one variable, these would keep the loops scalar.
-    static MISSED_SINGLE: Cell<u32> = const { Cell::new(0) };
-    static MISSED_DOUBLE: Cell<u64> = const { Cell::new(0) };
+    static SINGLE_TURNS: Cell<u32> = const { Cell::new(0) };
+    static DOUBLE_TURNS: Cell<u64> = const { Cell::new(0) };
 }
 
 /// The sine, within 2 ulp. Inside a nonlinearity it vectorises, which `f64::sin` cannot.
@@ -48,16 +68,9 @@ fn turned_sine<R: Real, const QUARTERS: u8>(x: R) -> R {
     let Some(fused) = OPTIMISTIC.with(Cell::get) else {
         return if QUARTERS == 0 { x.sin() } else { x.cos() };
     };
-    let is_single = size_of::<R>() == size_of::<f32>();
-    let is_large = x.abs() > R::of(if is_single { 1e4 } else { 1e6 });
-    if is_single {
-        MISSED_SINGLE.with(|missed| missed.set(missed.get() | u32::from(is_large).wrapping_neg()));
-    } else {
-        MISSED_DOUBLE.with(|missed| missed.set(missed.get() | u64::from(is_large).wrapping_neg()));
-    }
     fused.run(
         #[inline(always)]
-        move || match is_single {
+        move || match size_of::<R>() == size_of::<f32>() {
             true => R::of(single::<QUARTERS>(x.widen() as f32).into()),
             false => R::of(double::<QUARTERS>(x.widen())),
         },
@@ -67,25 +80,24 @@ fn turned_sine<R: Real, const QUARTERS: u8>(x: R) -> R {
 /// Defines [`turned_sine`] for moderate x, from π/2 as a sum of three numbers, and Chebyshev fits in
 /// z = r² of (sin r − r)/r³ and (cos r − 1 + z/2)/z² for |r| ≤ π/4.
 macro_rules! polynomial_sine {
-    ($name:ident, $float:ty, $bits:ty, $half_pi:expr, $sine:expr, $cosine:expr) => {
+    ($name:ident, $float:ty, $rounder:expr, $turns:ident, $half_pi:expr, $sine:expr, $cosine:expr) => {
         #[inline(always)]
         fn $name<const QUARTERS: u8>(x: $float) -> $float {
-            // Adding this rounds to a whole number, and leaves it in the low bits.
-            const ROUNDER: $float = 1.5 / <$float>::EPSILON;
-            const SIGN: $bits = 1 << (<$bits>::BITS - 1);
-            let rounded = x.abs().mul_add(FRAC_2_PI as $float, ROUNDER);
+            let rounded = x.abs().mul_add(FRAC_2_PI as $float, $rounder);
+            $turns.with(|turns| turns.set(turns.get() | rounded.to_bits()));
             let [high, middle, low]: [$float; 3] = $half_pi;
-            let back = ROUNDER - rounded;
-            let r = back.mul_add(low, back.mul_add(middle, back.mul_add(high, x.abs())));
+            let back = $rounder - rounded;
+            let rough = back.mul_add(middle, back.mul_add(high, x.abs()));
+            // The last term matters only where z does not.
+            let (r, z) = (back.mul_add(low, rough), rough * rough);
 
-            let z = r * r;
             let sine = (r * z).mul_add(polynomial(z, $sine), r);
             let cosine = z.mul_add(z.mul_add(polynomial(z, $cosine), -0.5), 1.0);
             let quadrant = rounded.to_bits().wrapping_add(QUARTERS.into());
             let value = if quadrant & 1 == 0 { sine } else { cosine };
-            let flip =
-                quadrant << (<$bits>::BITS - 2) ^ if QUARTERS == 0 { x.to_bits() } else { 0 };
-            <$float>::from_bits(value.to_bits() ^ flip & SIGN)
+            let sign = <$float>::to_bits(-0.0);
+            let flip = quadrant << (sign.ilog2() - 1) ^ if QUARTERS == 0 { x.to_bits() } else { 0 };
+            <$float>::from_bits(value.to_bits() ^ flip & sign)
         }
     };
 }
@@ -93,7 +105,8 @@ macro_rules! polynomial_sine {
 polynomial_sine!(
     single,
     f32,
-    u32,
+    ROUNDERS.0,
+    SINGLE_TURNS,
     [FRAC_PI_2 as f32, -4.371139e-8, -1.7151245e-15],
     [[-0.16666667, 0.008333332], [-0.00019840039, 2.7243782e-6]],
     [[0.041666664, -0.0013888279], [2.4542871e-5, 0.0]]
@@ -101,7 +114,8 @@ polynomial_sine!(
 polynomial_sine!(
     double,
     f64,
-    u64,
+    ROUNDERS.1,
+    DOUBLE_TURNS,
     [FRAC_PI_2, 6.123233995736766e-17, -1.4973849048591698e-33],
     [
         [-0.16666666666666666, 0.008333333333330948],
@@ -134,6 +148,7 @@ impl Fused {
     }
 
     /// In a closure that was not inlined this is a call, but one that still has the instruction.
+    /// LLVM inlines the caller only if `work` takes and returns plain numbers.
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
         fearless_simd::Simd::vectorize(self.0, work)
@@ -153,14 +168,14 @@ impl Fused {
     }
 }
 
-/// Runs `work` with no call to `std`. The second value is not zero if the first must be discarded.
+/// Runs `work` with no call to `std`. Its result holds only if the turns are moderate.
 #[inline(always)]
-pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Missed) {
+pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Turns) {
     #[inline(always)]
     fn enter(fused: Option<Fused>) {
         OPTIMISTIC.with(|mode| mode.set(fused));
-        MISSED_SINGLE.with(|missed| missed.set(0));
-        MISSED_DOUBLE.with(|missed| missed.set(0));
+        SINGLE_TURNS.with(|turns| turns.set(0));
+        DOUBLE_TURNS.with(|turns| turns.set(0));
     }
     struct Restore;
     impl Drop for Restore {
@@ -171,5 +186,5 @@ pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) 
     }
     enter(fused);
     let _even_on_panic = Restore;
-    (work(), (MISSED_SINGLE.with(Cell::get), MISSED_DOUBLE.with(Cell::get)))
+    (work(), Turns(SINGLE_TURNS.with(Cell::get), DOUBLE_TURNS.with(Cell::get)))
 }

@@ -54,7 +54,7 @@ fn double_precision_is_within_two_ulp() {
     let mut arguments = vec![0.0, -0.0, 5e-324, f64::MAX, f64::NAN, f64::INFINITY, -f64::INFINITY];
     // Every exponent, with large and small mixed in one piece.
     arguments.extend((0..100_000).map(|_| f64::from_bits(rng.next_u64())));
-    for scale in [1.0, 10.0, 1e3, 1e6, 2e6] {
+    for scale in [1.0, 10.0, 1e3, 8e5, 2e6] {
         arguments
             .extend((0..300_000).map(|_| scale * rng.next_u64() as i64 as f64 / 2f64.powi(63)));
     }
@@ -72,6 +72,16 @@ fn single_precision_is_within_two_ulp() {
     let special = [-0.0, f32::INFINITY, f32::NEG_INFINITY];
     let arguments: Vec<f32> = multiples.chain(spread).chain(special).collect();
     levels().into_iter().for_each(|level| assert_next_to_std(level, &arguments));
+}
+
+#[test]
+fn one_large_argument_among_small_ones_is_noticed() {
+    for (exponent, factor) in (10..1023).flat_map(|e| [1.0, 1.5, FRAC_PI_2].map(|f| (e, f))) {
+        let mut arguments = [0.5; 20];
+        arguments[exponent as usize % 20] = -factor * 2_f64.powi(exponent);
+        assert_next_to_std(Level::new(), &arguments);
+        assert_next_to_std(Level::new(), &arguments.map(|x| x as f32));
+    }
 }
 
 #[test]
