@@ -2,15 +2,18 @@
 
 use std::f64::consts::TAU;
 
-use roughwave::Result;
+use roughwave::data::{gaussian_rough, rough};
 use roughwave::ndarray::{Dim, Dimension};
 use roughwave::prelude::*;
 use roughwave::study::Problem;
+use roughwave::{Fields, Result};
 
 const TOLERANCE: f64 = 1e-6;
 
+type Data<const D: usize> = fn(&Grid<D>, f64, u64) -> Result<Fields<f64, D>>;
+
 /// Runs the paper's problem to t = 1, unless the arguments name another one.
-fn compare<const D: usize>(name: &str, shape: [usize; D], theta: f64) -> Result<()>
+fn compare<const D: usize>(name: &str, shape: [usize; D], data: Data<D>, theta: f64) -> Result<()>
 where
     Dim<[usize; D]>: Dimension,
 {
@@ -20,10 +23,12 @@ where
         return Ok(());
     }
     let grid = Grid::new(shape, [TAU; D])?;
-    let (u0, v0) = roughwave::data::rough(&grid, theta, 1)?;
+    let (u0, v0) = data(&grid, theta, 1)?;
     let problem = Problem::new(KleinGordon::new(grid, Sine), &u0, &v0)?;
     let accuracy = problem.against_reference(1.0, Symmetrize::new(Lri3), 1.0 / 2048.0)?;
-    let schemes: [Scheme; 7] = [
+    let schemes: [Scheme; 9] = [
+        WarpedGauss.into(),
+        Stoermer::new(Lri3).into(),
         Symmetrize::new(Lri3).into(),
         Lri3.into(),
         Symmetrize::new(Lri2).into(),
@@ -36,15 +41,17 @@ where
         let trial = accuracy.cost_to_reach(scheme.clone(), TOLERANCE)?;
         let (steps, ffts, error, ms) = (trial.steps, trial.ffts, trial.error, 1e3 * trial.seconds);
         println!(
-            "{name:9} {scheme:16} steps {steps:4} ffts {ffts:5} ms {ms:8.2} error {error:.3e}"
+            "{name:11} {scheme:16} steps {steps:4} ffts {ffts:5} ms {ms:8.2} error {error:.3e}"
         );
     }
     Ok(())
 }
 
 fn main() -> Result<()> {
-    compare("rough-1d", [8192], 1.0)?;
-    compare("smooth-1d", [8192], 10.0)?;
-    compare("rough-2d", [256; 2], 1.0)?;
-    compare("smooth-2d", [256; 2], 10.0)
+    compare("rough-1d", [8192], rough, 1.0)?;
+    compare("gaussian-1d", [8192], gaussian_rough, 1.0)?;
+    compare("smooth-1d", [8192], rough, 10.0)?;
+    compare("rough-2d", [256; 2], rough, 1.0)?;
+    compare("gaussian-2d", [256; 2], gaussian_rough, 1.0)?;
+    compare("smooth-2d", [256; 2], rough, 10.0)
 }

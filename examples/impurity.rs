@@ -25,7 +25,6 @@ fn past_impurity(x: f64) -> f64 {
 fn main() -> plot::Result {
     let grid = Grid::new([2048], [256.0])?;
     let force = Force::in_space(|u: f64, at| -at.coefficient() * sin(u))
-        .with_derivative(|u, a, at| -at.coefficient() * cos(u) * a)
         .with_potential(|u, at| at.coefficient() * (1.0 - cos(u)));
     let dip = grid.sample(|[x]| 1.0 - 0.7 / (2.0 * past_impurity(x)).cosh().powi(2));
     let equation = KleinGordon::new(grid, force).with_coefficient(&dip);
@@ -36,8 +35,7 @@ fn main() -> plot::Result {
         let phase = grid.sample(|[x]| gamma * (past_impurity(x) - START));
         let u0 = phase.mapv(|phase| 4.0 * phase.exp().atan());
         let v0 = phase.mapv(|phase| -2.0 * gamma * speed / phase.cosh());
-        let scheme = Symmetrize::new(Lri2).filtered();
-        let mut solver = Solver::new(equation.clone(), scheme, 0.02, &u0, &v0)?;
+        let mut solver = Solver::new(equation.clone(), WarpedGauss, 0.1, &u0, &v0)?;
 
         let energy = solver.energy()?;
         let history = plot::space_time(&mut solver, END, |u| u / TAU)?;

@@ -25,8 +25,7 @@ fn main() -> plot::Result {
     let grid = Grid::new([1024], [128.0])?;
     let pair = grid.sample(|[x]| kink(DISTANCE_FROM_CENTRE - (x - 64.0).abs()));
     let (u0, v0) = (pair.mapv(|(u, _)| u), pair.mapv(|(_, v)| v));
-    let scheme = Symmetrize::new(Lri2).filtered();
-    let mut solver = Solver::new(KleinGordon::new(grid, Phi4), scheme, 0.01, &u0, &v0)?;
+    let mut solver = Solver::new(KleinGordon::new(grid, Phi4), WarpedGauss, 0.1, &u0, &v0)?;
 
     let energy = solver.energy()?;
     let history = plot::space_time(&mut solver, END, |u| u)?;

@@ -24,9 +24,7 @@ fn main() -> plot::Result {
         2.0 * (-r_squared / (RADIUS * RADIUS)).exp() - 1.0
     });
     let v0 = grid.sample(|_| 0.0);
-    // A step in 3D is dear, and fourth order allows a long one.
-    let scheme = Symmetrize::new(Lri3).filtered();
-    let mut solver = Solver::new(KleinGordon::new(grid, Phi4), scheme, 0.1, &u0, &v0)?;
+    let mut solver = Solver::new(KleinGordon::new(grid, Phi4), WarpedGauss, 0.1, &u0, &v0)?;
 
     let energy = solver.energy()?;
     let mut centre = vec![(0.0, u0[[24; 3]])];

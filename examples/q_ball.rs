@@ -24,7 +24,7 @@ fn main() -> plot::Result {
     let u0 = grid.sample(|[x]| Complex::new(profile(x - 58.0), profile(x - 70.0)));
     let v0 = &u0 * Complex::new(0.0, FREQUENCY);
     let equation = KleinGordon::new(grid, Cubic::new(1.0)).with_mass(1.0);
-    let mut solver = Solver::new(equation, Symmetrize::new(Lri2).filtered(), 0.02, &u0, &v0)?;
+    let mut solver = Solver::new(equation, WarpedGauss, 0.1, &u0, &v0)?;
 
     let (charge, energy) = (solver.charge()?, solver.energy()?);
     let history = plot::space_time(&mut solver, END, |u| u.norm())?;

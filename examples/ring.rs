@@ -16,8 +16,7 @@ fn main() -> plot::Result {
     // A kink bent into a circle: u is 2π inside and 0 outside.
     let u0 = grid.sample(|[x, y]| 4.0 * (RADIUS - (x - 24.0).hypot(y - 24.0)).exp().atan());
     let v0 = grid.sample(|_| 0.0);
-    let scheme = Symmetrize::new(Lri2).filtered();
-    let mut solver = Solver::new(KleinGordon::new(grid, SineGordon), scheme, 0.025, &u0, &v0)?;
+    let mut solver = Solver::new(KleinGordon::new(grid, SineGordon), WarpedGauss, 0.1, &u0, &v0)?;
 
     let energy = solver.energy()?;
     println!("energy {energy:.4}");

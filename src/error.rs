@@ -82,6 +82,38 @@ pub enum Error {
         tau: f64,
     },
 
+    /// The step lies beyond the scheme's stability bound.
+    #[error(
+        "{scheme} is unstable on this grid with τ = {tau}; keep |τ| below {bound:.4e}, or use a \
+         scheme without such a bound, such as `WarpedGauss`"
+    )]
+    #[non_exhaustive]
+    UnstableStep {
+        /// The scheme.
+        scheme: String,
+        /// The step.
+        tau: f64,
+        /// What |τ| must stay below.
+        bound: f64,
+    },
+
+    /// No run met the tolerance.
+    #[error(
+        "the tolerance {tolerance:.1e} is out of reach: the least estimated error was {best:.1e}, \
+         in runs of up to {steps} steps; {reason}"
+    )]
+    #[non_exhaustive]
+    ToleranceOutOfReach {
+        /// The tolerance asked for.
+        tolerance: f64,
+        /// The least estimate of an error. It is infinite if there was none.
+        best: f64,
+        /// The steps of the longest run.
+        steps: u64,
+        /// The likely cause, and its remedy.
+        reason: String,
+    },
+
     /// A scheme or a diagnostic needs a function that the nonlinearity does not give.
     #[error(
         "{needed_by} needs {term}, which the nonlinearity lacks; supply its `{method}`, \
@@ -306,6 +338,11 @@ impl Error {
     /// ```
     pub fn other(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         Self::Other { cause: cause.into().into() }
+    }
+
+    /// Whether a smaller τ might have avoided it.
+    pub(crate) fn is_failed_run(&self) -> bool {
+        matches!(self, Self::BlowUp { .. } | Self::NoConvergence { .. } | Self::Parasite { .. })
     }
 }
 

@@ -24,7 +24,7 @@ pub use flow::{Fields, LinearFlow};
 pub use grid::Grid;
 #[cfg(feature = "checkpoint")]
 pub use solver::Checkpoint;
-pub use solver::{Shift, Solver, SolverBuilder};
+pub use solver::{Shift, Solution, Solver, SolverBuilder, solve_to_tolerance};
 pub use value::{Real, Value};
 
 #[cfg(feature = "mpi")]
@@ -39,8 +39,8 @@ pub mod prelude {
 
     pub use crate::nonlinearity::{Cubic, Force, Free, Phi4, Polynomial, Sine, SineGordon};
     pub use crate::schemes::{
-        Etdrk4, Guard, ImplicitMidpoint, Integrator, Lawson4, Lri1, Lri2, Lri3, Scheme, Strang,
-        Symmetrize, Trigonometric,
+        Etdrk4, ExponentialEuler, Guard, ImplicitMidpoint, Integrator, Lawson4, Lri1, Lri2, Lri3,
+        Scheme, Stoermer, Strang, Symmetrize, Trigonometric, Verlet, WarpedGauss,
     };
     pub use crate::{Dealiasing, Grid, KleinGordon, Shift, Solver};
 }

@@ -9,9 +9,10 @@ use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 fn main() -> roughwave::Result<()> {
-    let schemes: [Scheme; 4] = [
+    let schemes: [Scheme; 5] = [
         Strang.into(),
         Etdrk4.into(),
+        WarpedGauss.into(),
         Symmetrize::new(Lri2).filtered().into(),
         ImplicitMidpoint::new(Lri1).into(),
     ];

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::Command;
 
-use roughwave::data::rough;
+use roughwave::data::{gaussian_rough, rough};
 use roughwave::mpi::environment::Universe;
 use roughwave::mpi::traits::Communicator;
 use roughwave::mpi::{Threading, initialize_with_threading};
@@ -23,9 +23,13 @@ fn main() -> Result<()> {
     };
     let (universe, _) = initialize_with_threading(Threading::Serialized).unwrap();
     let filtered = || Symmetrize::new(Lri2).filtered();
-    for scheme in
-        [Scheme::from(Strang), Etdrk4.into(), filtered().into(), ImplicitMidpoint::new(Lri2).into()]
-    {
+    for scheme in [
+        Scheme::from(Strang),
+        WarpedGauss.into(),
+        Etdrk4.into(),
+        filtered().into(),
+        ImplicitMidpoint::new(Lri2).into(),
+    ] {
         equals_serial(&universe, [10, 7], Dealiasing::None, &scheme, 3.05)?;
         equals_serial(&universe, [7, 6, 8], Dealiasing::None, &scheme, 3.05)?;
         equals_serial(&universe, [8, 5, 6], Dealiasing::Padding(1.5), &scheme, 1.0)?;
@@ -75,6 +79,7 @@ where
     Dim<[usize; D]>: Dimension,
 {
     let (u0, v0) = rough(&grid, 1.5, 4)?;
+    let v0 = v0 + gaussian_rough(&grid, 1.5, 4)?.1;
     let mut solver = settings(grid, dealiasing, scheme).start(&(5.0 * u0), &v0)?;
     solver.advance_to(end).map(|()| solver)
 }
@@ -91,7 +96,8 @@ where
     let numbers = |solver: &Solver<f64, D>| -> Result<_> {
         let (grid, u) = (solver.equation().grid(), solver.u());
         let (norm, shell) = (grid.norm(&u, 1.0)?, grid.radial_spectrum(&u)?[1].1);
-        Ok([solver.energy()?, solver.momentum()?[0], norm, shell, solver.parasite().unwrap_or(0.0)])
+        let (parasite, share) = (solver.parasite().unwrap_or(0.0), solver.short_wave_share());
+        Ok([solver.energy()?, solver.momentum()?[0], norm, shell, parasite, share])
     };
     for (shared, serial) in numbers(shared)?.into_iter().zip(numbers(serial)?) {
         approx::assert_relative_eq!(shared, serial, epsilon = 1e-12, max_relative = 1e-12);

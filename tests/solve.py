@@ -50,6 +50,24 @@ class Solve(unittest.TestCase):
             assert_allclose(result["energies"], 15 * (frequency**2 / 4 - 1 / 64), rtol=1e-4)
             self.assertEqual(result["t"], -0.255)
 
+    def test_meets_a_tolerance_on_the_breather(self) -> None:
+        x = np.arange(512) * 80 / 512 - 40
+        envelope = 0.8 / np.cosh(0.8 * x)
+        np.save("u0.npy", 0 * x)
+        np.save("v0.npy", 4 * envelope)
+        flags = "--u0 u0.npy --v0 v0.npy --length 80 --f sine-gordon --t-end 10"
+        result = solve(f"{flags} --tolerance 1e-8")
+        q = envelope * np.sin(6) / 0.6
+        assert_allclose(result["u"], 4 * np.arctan(q), atol=1e-8, rtol=0)
+        assert_allclose(result["v"], 4 * envelope * np.cos(6) / (1 + q * q), atol=1e-8, rtol=0)
+
+    def test_notices_a_lone_kink(self) -> None:
+        np.save("u0.npy", 4 * np.arctan(np.exp(np.linspace(-30, 30, 256, endpoint=False))))
+        result = attempt("--u0 u0.npy --length 60 --f sine-gordon --scheme warped-gauss")
+        summary = dict(line.split(maxsplit=1) for line in result.stdout.splitlines())
+        self.assertGreater(float(summary["short_wave_share"]), 0.1)
+        self.assertIn("shortest", result.stderr)
+
     def test_runs_a_large_cube(self) -> None:
         wave = np.cos(np.arange(128) * 2 * np.pi / 128)
         u0 = 1e-6 * wave[:, None, None] * wave[:, None] * wave
@@ -80,6 +98,8 @@ class Solve(unittest.TestCase):
             ("--out nowhere/out.npz", 1, "cannot write"),
             ("--shape 128 --f sine-gordon --dt 0.1 --t-end 100", 1, "parasitic"),
             ("--checkpoint a.npz --out ./a.npz", 2, "overwrite"),
+            ("--scheme verlet", 1, "unstable"),
+            ("--shape 16 --tolerance 1e-17", 1, "out of reach"),
             ("--scheme euler", 2, "slri2"),
         ]:
             result = attempt(flags)

@@ -9,7 +9,7 @@ use roughwave::{Error, Result, data};
 
 use crate::output::Output;
 use crate::plot::Marker;
-use crate::plot::colours::{BLUE, Colour, GREEN, ORANGE, PURPLE, SKY, VERMILION};
+use crate::plot::colours::{BLACK, BLUE, Colour, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION};
 
 pub(crate) const POINTS: usize = 8192;
 const SEED: u64 = 1;
@@ -35,7 +35,7 @@ pub(crate) struct Study {
     pub(crate) results: Vec<(Entrant, Convergence)>,
 }
 
-fn entrants() -> [Entrant; 6] {
+fn entrants() -> [Entrant; 8] {
     let entrant = |name, colour, marker, scheme| Entrant { name, colour, marker, scheme };
     [
         entrant("LRI1", ORANGE, Marker::Ring, Lri1.into()),
@@ -44,6 +44,8 @@ fn entrants() -> [Entrant; 6] {
         entrant("LRI2", SKY, Marker::Ring, Lri2.into()),
         entrant("sLRI2", BLUE, Marker::Dot, Symmetrize::new(Lri2).into()),
         entrant("sLRI3", GREEN, Marker::Triangle, Symmetrize::new(Lri3).into()),
+        entrant("ETDRK4", GREY, Marker::Cross, Etdrk4.into()),
+        entrant("WarpedGauss", BLACK, Marker::Dot, WarpedGauss.into()),
     ]
 }
 

@@ -1,4 +1,4 @@
-//! The plots of error against step, and of error against time.
+//! The plots of error against step, FFTs and time.
 
 use roughwave::study::{Convergence, Trial};
 
@@ -23,6 +23,8 @@ pub(crate) fn report(study: &Study, output: &Output) -> Result {
     let mut by_step = error_plot(study, "step τ", |trial| trial.tau);
     by_step.curves.extend(guides(study));
     output.save(&format!("convergence-{theta}"), &figure("Convergence", study, by_step), &csv)?;
+    let by_work = error_plot(study, "FFTs", |trial| trial.ffts as f64);
+    output.save(&format!("work-{theta}"), &figure("Work", study, by_work), &csv)?;
     if study.is_timed {
         let label = format!("wall time in seconds, the least of {TIMINGS} runs");
         let by_time = error_plot(study, &label, |trial| trial.seconds);

@@ -1,12 +1,13 @@
-//! Initial data, and exact solutions to test against. Each comes as a pair (u, v).
+//! Initial data, and exact solutions to test against. Most come as a pair (u, v).
 
+mod draws;
 mod exact;
-mod rough;
+mod random;
 
 use ndarray::{Dim, Dimension};
 
 pub use exact::ExactSolution;
-pub use rough::rough;
+pub use random::{gaussian_field, gaussian_rough, rough};
 
 use crate::flow::Fields;
 use crate::grid::Grid;

@@ -34,6 +34,7 @@ pub(super) enum Definition {
     },
     /// A user's closure, at each of the symbols' values.
     Tabulated(Vec<f64>),
+    SquareRoot(Coefficient),
     Sum(Coefficient, Coefficient),
     Product(Coefficient, Coefficient),
 }
@@ -108,6 +109,13 @@ impl<'a> Coefficients<'a> {
             from_fn(|at| 1.5 + ((self.definitions.len() * PROBES + at).pow(2) as f64).sin());
         let new = || self.intern(Definition::Tabulated(table), Probed::exactly(arbitrary));
         Some(known.map_or_else(new, Coefficient))
+    }
+
+    pub(super) fn square_root(&mut self, square: Coefficient) -> Coefficient {
+        let Probed { values, sizes } = self.probed[square.0];
+        let values = values.map(f64::sqrt);
+        let sizes = from_fn(|at| if sizes[at] == 0.0 { 0.0 } else { sizes[at] / values[at] });
+        self.intern(Definition::SquareRoot(square), Probed { values, sizes })
     }
 
     pub(super) fn sum(&mut self, a: Coefficient, b: Coefficient) -> Coefficient {

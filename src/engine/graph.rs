@@ -72,13 +72,15 @@ impl Combination {
 pub(super) struct Operand {
     /// The part that comes through an inverse transform.
     pub(super) spectral: Combination,
+    /// What that part is multiplied by in physical space, so that its multiples share a transform.
+    pub(super) weight: f64,
     /// Multiples of evaluations of the same stage, which need no transform.
     pub(super) pointwise: Vec<(f64, usize)>,
 }
 
 impl From<Combination> for Operand {
     fn from(spectral: Combination) -> Self {
-        Self { spectral, pointwise: Vec::new() }
+        Self { spectral, weight: 1.0, pointwise: Vec::new() }
     }
 }
 

@@ -75,6 +75,10 @@ impl<R> Lowering<'_, '_, R> {
                 let negative = "it has a closure of ω, but some ω² is negative; use a larger shift";
                 (self.algebra.of_omega(function).ok_or(Fault::Invalid(negative))?, function(0.0))
             }
+            MultiplierNode::SquareRoot(square) => {
+                let (square, at_zero) = self.multiplier(square)?;
+                (self.algebra.square_root(square), at_zero.sqrt())
+            }
             MultiplierNode::Sum(a, b) => {
                 let (a, b) = (self.multiplier(a)?, self.multiplier(b)?);
                 (self.algebra.sum(a.0, b.0), a.1 + b.1)

@@ -54,6 +54,11 @@ impl LinearPart {
     pub(crate) fn omega_squared(&self, symbol: f64) -> f64 {
         symbol + (self.mass_squared + self.shift)
     }
+
+    /// The largest ω, or 0 if none is real.
+    pub(crate) fn highest_frequency(&self) -> f64 {
+        self.omega_squared(self.symbols.range()[1]).max(0.0).sqrt()
+    }
 }
 
 /// The stored states, and the memory in which programs change them.
@@ -111,7 +116,7 @@ impl<R: Real> Engine<R> {
         }
         let tables = Tables::new(&coefficients, plans.iter().flat_map(Plan::coefficients));
         let tables = Arc::new(ranks.agree(tables.and_then(|tables| {
-            tables.ok_or_else(|| invalid("a multiplier is not finite at some mode; check closures of ω at ω = 0, or use a smaller τ"))
+            tables.ok_or_else(|| invalid("a multiplier is not finite at some mode; check closures of ω at ω = 0 and square roots, or use a smaller τ"))
         }))?);
         self.make_room(&plans)?;
         Ok(plans

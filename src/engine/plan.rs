@@ -251,7 +251,9 @@ impl PointPass {
     ) -> usize {
         let transformed = arguments.iter().position(|&argument| *argument == operand.spectral);
         let pointwise = operand.pointwise.iter().map(|(weight, index)| (*weight, slots[index]));
-        self.sum(transformed.map(|slot| (1.0, slot)).into_iter().chain(pointwise).collect())
+        self.sum(
+            transformed.map(|slot| (operand.weight, slot)).into_iter().chain(pointwise).collect(),
+        )
     }
 
     fn sum(&mut self, terms: Vec<(f64, usize)>) -> usize {

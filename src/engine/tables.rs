@@ -63,10 +63,12 @@ struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     fn new(coefficients: &'a Coefficients<'a>, mut needed: Vec<bool>) -> Self {
         for (index, definition) in coefficients.definitions.iter().enumerate().rev() {
-            if let (true, Definition::Sum(a, b) | Definition::Product(a, b)) =
-                (needed[index], definition)
-            {
-                (needed[a.0], needed[b.0]) = (true, true);
+            match (needed[index], definition) {
+                (true, Definition::Sum(a, b) | Definition::Product(a, b)) => {
+                    (needed[a.0], needed[b.0]) = (true, true);
+                }
+                (true, Definition::SquareRoot(square)) => needed[square.0] = true,
+                _ => {}
             }
         }
         Self { coefficients, values: vec![[0.0; CHUNK]; needed.len()], needed, waves: Vec::new() }
@@ -92,6 +94,7 @@ impl<'a> Evaluator<'a> {
                 Definition::Tabulated(table) => {
                     values[..chunk.len()].copy_from_slice(&table[chunk.clone()])
                 }
+                Definition::SquareRoot(square) => fill(values, |at| earlier[square.0][at].sqrt()),
                 Definition::Sum(a, b) => fill(values, |at| earlier[a.0][at] + earlier[b.0][at]),
                 Definition::Product(a, b) => fill(values, |at| earlier[a.0][at] * earlier[b.0][at]),
                 Definition::Stumpff { function, t } => {

@@ -19,6 +19,7 @@ pub(super) fn thin(
     }
     assign_stages(graph, can_skip_transforms, algebra);
     drop_unused(graph);
+    share_arguments(graph, algebra);
     merge_proportional(graph, algebra);
     (!opening.outputs.is_empty()).then_some(opening)
 }
@@ -103,6 +104,26 @@ fn drop_unused(graph: &mut Graph) {
         for operand in &evaluation.operands {
             used.extend(operand.spectral.evaluations());
             used.extend(operand.pointwise.iter().map(|&(_, needed)| needed));
+        }
+    }
+}
+
+/// An argument that is a multiple of an earlier one of its stage shares that one's inverse transform.
+fn share_arguments(graph: &mut Graph, algebra: &Coefficients<'_>) {
+    let mut sent: Vec<(Option<usize>, Combination)> = Vec::new();
+    for evaluation in &mut graph.evaluations {
+        for operand in &mut evaluation.operands {
+            let own = &operand.spectral.0;
+            let multiple = sent.iter().find_map(|(stage, other)| {
+                let is_alike = *stage == evaluation.stage && own.keys().eq(other.0.keys());
+                let pairs = own.values().zip(other.0.values()).map(|(&a, &b)| [a, b]);
+                let pairs: Vec<_> = is_alike.then(|| pairs.collect())?;
+                Some((algebra.common_ratio(&pairs)?, other.clone()))
+            });
+            match multiple {
+                Some(multiple) => (operand.weight, operand.spectral) = multiple,
+                None => sent.push((evaluation.stage, operand.spectral.clone())),
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use super::{Collocation, Discrete};
 use crate::error::{Result, finite_result};
 use crate::fourier::Spectrum;
 use crate::nonlinearity::Term;
-use crate::value::{Real, Value};
+use crate::value::{Real, Value, epsilon};
 
 /// The parts of the energy.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +45,24 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         let energy =
             Energy { kinetic, gradient, potential: from_mass + self.grid().volume() * mean };
         finite_result("the energy", energy.total()).map(|_| energy)
+    }
+
+    pub(crate) fn short_wave_share(&self, [u, v]: Spectra<'_, V>) -> f64 {
+        let (grid, sampling) = (self.grid(), self.collocation.transform.sampling);
+        let driven = sampling.cutoff.unwrap_or(grid.layout().shape.map(|points| points / 2));
+        let mut sums = [0.0; 3];
+        grid.layout().for_each_mode(|mode| {
+            let stiffness = self.equation.symbol(grid.wavenumber(mode.waves)).abs();
+            let energy = mode.power(v) + (stiffness + self.flow.mass_squared()) * mode.power(u);
+            let is_short =
+                (0..3).any(|a| 3 * mode.waves[a].unsigned_abs() as usize > 2 * driven[a]);
+            sums[usize::from(is_short)] += energy;
+            sums[2] += mode.power(u);
+        });
+        let [long, short, power] = grid.ranks().sum(sums);
+        // A constant field has no energy but that of round-off, which is no sign of a coarse grid.
+        let floor = epsilon::<V::Real>() * power * self.flow.symbols.range()[1].abs();
+        short / (long + short).max(floor).max(f64::MIN_POSITIVE)
     }
 
     /// −∫ v·∇u.

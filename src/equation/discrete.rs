@@ -108,8 +108,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         let (equation, lengths) = (&self.equation, self.grid().lengths());
         let k = lengths.map(|length| std::f64::consts::TAU / length);
         let k: [f64; D] = from_fn(|axis| (axis + 2) as f64 * k[axis]);
-        let dispersion =
-            equation.dispersion.as_ref().map_or(crate::grid::squared_norm(k), |law| law(k));
+        let dispersion = equation.symbol(k);
         let dealiasing = match equation.dealiasing {
             super::Dealiasing::None => 0.0,
             super::Dealiasing::TwoThirds => 2.0 / 3.0,

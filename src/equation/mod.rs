@@ -19,7 +19,7 @@ pub(crate) use collocation::Collocation;
 pub(crate) use discrete::Discrete;
 pub(crate) use slopes::Slopes;
 
-use crate::grid::Grid;
+use crate::grid::{Grid, squared_norm};
 use crate::nonlinearity::{Kernel, Nonlinearity, kernel};
 use crate::value::Value;
 
@@ -93,6 +93,11 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
     /// The grid on which it is posed.
     pub fn grid(&self) -> &Grid<D> {
         &self.grid
+    }
+
+    /// ω² − m² at the wavenumber `k`.
+    fn symbol(&self, k: [f64; D]) -> f64 {
+        self.dispersion.as_ref().map_or_else(|| squared_norm(k), |law| law(k))
     }
 }
 

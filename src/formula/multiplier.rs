@@ -15,6 +15,7 @@ pub(crate) enum MultiplierNode {
     OmegaSquared,
     Stumpff { k: u32, t: f64 },
     Function(Box<dyn Fn(f64) -> f64>),
+    SquareRoot(Multiplier),
     Sum(Multiplier, Multiplier),
     Product(Multiplier, Multiplier),
 }
@@ -41,6 +42,11 @@ impl Multiplier {
     /// A solver refuses it if it is not finite at some mode, or if some ω² is negative.
     pub fn of_omega(function: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         MultiplierNode::Function(Box::new(function)).into_multiplier()
+    }
+
+    /// The square root, mode by mode. A solver refuses it if `self` is negative at some mode.
+    pub fn sqrt(&self) -> Self {
+        MultiplierNode::SquareRoot(self.clone()).into_multiplier()
     }
 }
 

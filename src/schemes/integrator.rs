@@ -30,7 +30,7 @@ use crate::formula::{Level, Recipe, Repeat, State, exp};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an `Integrator`",
     note = "use one from `roughwave::schemes`, or implement `order` and `increment`",
-    note = "`Symmetrize` and `ImplicitMidpoint` wrap a one-step integrator, and not each other"
+    note = "`Symmetrize`, `Stoermer` and `ImplicitMidpoint` wrap a one-step integrator, and not each other"
 )]
 pub trait Integrator: Send + Sync + 'static {
     /// The order of convergence on smooth data.
@@ -47,6 +47,25 @@ pub trait Integrator: Send + Sync + 'static {
         let segments = std::any::type_name::<Self>().split_inclusive(['<', ',', ' ']);
         segments.filter_map(|path| path.rsplit("::").next()).collect()
     }
+
+    /// The q for which one step's error in u alone is O(τ^(q+1)); by default the order. Only
+    /// [`Stoermer`](super::Stoermer) asks, and only of an odd order.
+    fn order_in_u(&self) -> u32 {
+        self.order()
+    }
+
+    #[doc(hidden)]
+    fn stability_bounds(&self) -> StabilityBounds {
+        StabilityBounds::default()
+    }
+}
+
+/// What τω must stay below for every mode, where that is known.
+#[derive(Clone, Copy, Debug, Default)]
+#[allow(unreachable_pub, reason = "it seals the method that returns it")]
+pub struct StabilityBounds {
+    pub(super) in_every_form: Option<f64>,
+    pub(super) in_stoermer_form: Option<f64>,
 }
 
 macro_rules! through_pointer {
@@ -62,6 +81,14 @@ macro_rules! through_pointer {
 
             fn name(&self) -> String {
                 (**self).name()
+            }
+
+            fn order_in_u(&self) -> u32 {
+                (**self).order_in_u()
+            }
+
+            fn stability_bounds(&self) -> StabilityBounds {
+                (**self).stability_bounds()
             }
         }
     )*};

@@ -25,4 +25,8 @@ impl Integrator for Lri3 {
     fn name(&self) -> String {
         "Lri3".into()
     }
+
+    fn order_in_u(&self) -> u32 {
+        4
+    }
 }

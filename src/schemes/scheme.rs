@@ -3,7 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::stoermer::stoermer_step;
+use super::symmetrize::two_step;
 use super::{Guard, Integrator};
+use crate::formula::Recipe;
 
 /// An [`Integrator`], alone or in an adapter, with its type erased.
 ///
@@ -26,6 +29,7 @@ pub struct Scheme {
 pub(crate) enum Form {
     OneStep,
     TwoStep { filtered: bool, guard: Guard },
+    Stoermer,
     Midpoint,
 }
 
@@ -36,8 +40,28 @@ impl Scheme {
         match self.form {
             Form::OneStep => order,
             Form::TwoStep { .. } => order.saturating_add(order % 2),
+            Form::Stoermer => self.integrator.order_in_u().min(order.saturating_add(1)) / 2 * 2,
             Form::Midpoint => 2,
         }
+    }
+
+    pub(crate) fn has_two_levels(&self) -> bool {
+        matches!(self.form, Form::TwoStep { .. } | Form::Stoermer)
+    }
+
+    /// The step from two levels, if the scheme has one.
+    pub(crate) fn two_level_step(&self, tau: f64) -> Option<Recipe> {
+        match self.form {
+            Form::TwoStep { .. } => Some(two_step(&*self.integrator, tau)),
+            Form::Stoermer => Some(stoermer_step(&*self.integrator, tau)),
+            Form::OneStep | Form::Midpoint => None,
+        }
+    }
+
+    /// What τω must stay below for every mode, if the scheme is known to need that.
+    pub(crate) fn stability_bound(&self) -> Option<f64> {
+        let bounds = self.integrator.stability_bounds();
+        bounds.in_every_form.or(bounds.in_stoermer_form.filter(|_| self.form == Form::Stoermer))
     }
 }
 
@@ -56,6 +80,7 @@ impl fmt::Display for Scheme {
             Form::OneStep => name,
             Form::TwoStep { filtered: false, .. } => format!("Symmetrize({name})"),
             Form::TwoStep { filtered: true, .. } => format!("filtered Symmetrize({name})"),
+            Form::Stoermer => format!("Stoermer({name})"),
             Form::Midpoint => format!("ImplicitMidpoint({name})"),
         })
     }

@@ -69,7 +69,7 @@ impl<I: Integrator> From<Symmetrize<I>> for Scheme {
     }
 }
 
-pub(crate) fn two_step(psi: &dyn Integrator, tau: f64) -> Recipe {
+pub(super) fn two_step(psi: &dyn Integrator, tau: f64) -> Recipe {
     let (older, now) = levels(tau);
     let next = exp(2.0 * tau) * (older - psi.increment(-tau, &now)) + psi.increment(tau, &now);
     Recipe::next(Repeat::Stepping, next)

@@ -47,8 +47,8 @@ pub struct SolverBuilder<V: Value, const D: usize> {
     pub(super) scheme: Scheme,
     pub(super) tau: f64,
     pub(super) shift: Shift,
-    start_time: f64,
-    threads: Option<usize>,
+    pub(super) start_time: f64,
+    pub(super) threads: Option<usize>,
     pub(super) checks_nonlinearity: bool,
 }
 
@@ -94,6 +94,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// # Errors
     /// - [`Error::ShapeMismatch`] or [`Error::NonFiniteData`] for a bad array.
     /// - [`Error::InvalidParameter`] or [`Error::InvalidDispersion`] for a bad τ or setting.
+    /// - [`Error::UnstableStep`] if τ is beyond the scheme's stability bound.
     /// - [`Error::MissingTerm`] if the scheme needs a derivative that the nonlinearity lacks.
     /// - [`Error::InconsistentTerm`] or [`Error::NonFiniteForce`] if the nonlinearity fails its check.
     /// - [`Error::InvalidFormula`] if the scheme cannot be compiled.
@@ -118,7 +119,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         (u0, v0): (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
         (u1, v1): (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
     ) -> Result<Solver<V, D>> {
-        if !matches!(self.scheme.form, Form::TwoStep { .. }) {
+        if !self.scheme.has_two_levels() {
             let remedy = "use `start`, or wrap the integrator in `Symmetrize`";
             return Err(Error::Unsupported {
                 what: "a second level for a one-step scheme",
@@ -145,13 +146,20 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
                 ((-finite_result("the mean of f′", slope)?).max(0.0), 0);
         }
         let moment = Moment { origin: self.start_time, index: 0, tau: self.tau };
-        Solver::assemble(discrete, self.scheme, engine, moment)
+        let mut solver = Solver::assemble(discrete, self.scheme, engine, moment)?;
+        solver.check_stability(self.tau).map(|()| solver)
     }
 
     /// Checks the settings, and makes an engine with no data.
     pub(super) fn prepare(&self) -> Result<(Discrete<V, D>, Engine<V::Real>)> {
         require("τ", self.tau, self.tau.is_normal(), "finite and not zero")?;
         require_finite("the start time", self.start_time)?;
+        if self.scheme.form == Form::Stoermer && self.scheme.order() == 0 {
+            return Err(Error::Unsupported {
+                what: "`Stoermer` on an integrator whose u has order 1, which would not converge,",
+                remedy: "use `Symmetrize`, or state a higher `order_in_u` if it has one",
+            });
+        }
         let shift = if let Shift::Given(shift) = self.shift { shift } else { 0.0 };
         require_finite("the shift", shift)?;
         let discrete = Discrete::new(self.equation.clone(), self.threads)?;
@@ -198,5 +206,22 @@ impl<V: Value, const D: usize> Solver<V, D> {
             shown: Shown::Whole(moment.after(0.0)),
             failure: None,
         })
+    }
+
+    /// √max|f′ + μ| on the last whole step. Its FFT does not count as one of stepping.
+    pub(super) fn nonlinear_rate(&mut self) -> f64 {
+        let slopes = self.engine.slopes(self.binding.place(Level::Now), self.moment.after(0.0));
+        self.engine.ffts -= 1;
+        slopes.largest.sqrt()
+    }
+
+    /// Refuses `tau` if the scheme has a stability bound that the fastest mode would pass.
+    pub(super) fn check_stability(&mut self, tau: f64) -> Result<()> {
+        let Some(phase) = self.scheme.stability_bound() else { return Ok(()) };
+        let bound = phase / self.engine.linear.highest_frequency().hypot(self.nonlinear_rate());
+        if tau.abs() < bound {
+            return Ok(());
+        }
+        Err(Error::UnstableStep { scheme: self.scheme.to_string(), tau, bound })
     }
 }

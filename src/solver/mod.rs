@@ -8,12 +8,14 @@ mod method;
 mod observe;
 mod programs;
 mod stepping;
+mod tolerance;
 
 use std::fmt;
 
 pub use builder::{Shift, SolverBuilder};
 #[cfg(feature = "checkpoint")]
 pub use checkpoint::Checkpoint;
+pub use tolerance::{Solution, solve_to_tolerance};
 
 use ndarray::{ArrayRef, Dimension};
 use programs::Programs;

@@ -55,6 +55,16 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.discrete.momentum(self.spectra())
     }
 
+    /// The share of the waves' energy that lies in the shortest ones: is the grid fine enough?
+    ///
+    /// The shortest are those in the top third of the wavenumbers that f drives, along any axis.
+    /// The energy is that of the linear equation. A resolved smooth field has a share below 1e-12,
+    /// and its square root is roughly the grid's relative error. Above 0.01 the field is hardly
+    /// resolved, or jumps at the edge of a periodic box. It takes no FFT.
+    pub fn short_wave_share(&self) -> f64 {
+        self.discrete.short_wave_share(self.spectra())
+    }
+
     pub(crate) fn spectra(&self) -> [Spectrum<'_, V::Real>; 2] {
         let level = if matches!(self.shown, Shown::Side(_)) { Level::Spare } else { Level::Now };
         self.engine.state(self.binding.place(level))

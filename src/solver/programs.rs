@@ -4,7 +4,7 @@ use super::guard::Watch;
 use super::method::Method;
 use crate::engine::{Engine, Program};
 use crate::error::Result;
-use crate::schemes::{Form, Scheme, two_step};
+use crate::schemes::Scheme;
 use crate::value::Real;
 
 #[derive(Clone)]
@@ -18,9 +18,8 @@ pub(super) struct Programs<R> {
 impl<R: Real> Programs<R> {
     #[inline(never)]
     pub(super) fn compile(engine: &mut Engine<R>, scheme: &Scheme, tau: f64) -> Result<Self> {
-        let is_two_step = matches!(scheme.form, Form::TwoStep { .. });
-        let mut recipes = Method::<R>::recipes(scheme, tau, !is_two_step);
-        recipes.extend(is_two_step.then(|| two_step(&*scheme.integrator, tau)));
+        let mut recipes = Method::<R>::recipes(scheme, tau, !scheme.has_two_levels());
+        recipes.extend(scheme.two_level_step(tau));
         // These come last, so that they cannot alter the others' tables.
         recipes.extend(Watch::<R>::recipes(scheme, tau));
         let mut programs = engine.compile(&scheme.to_string(), tau, &recipes)?.into_iter();

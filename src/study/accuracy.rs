@@ -170,13 +170,8 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         while steps <= MOST_STEPS {
             match self.unchecked_trial(&scheme, self.end / steps) {
                 Ok(trial) if trial.error <= tolerance => return Ok(trial),
-                Ok(_)
-                | Err(
-                    Error::BlowUp { .. }
-                    | Error::NoConvergence { .. }
-                    | Error::Parasite { .. }
-                    | Error::NonFiniteResult { .. },
-                ) => {}
+                Ok(_) | Err(Error::NonFiniteResult { .. } | Error::UnstableStep { .. }) => {}
+                Err(failure) if failure.is_failed_run() => {}
                 Err(error) => return Err(error),
             }
             steps = (1.25 * steps).ceil();

@@ -23,6 +23,8 @@ pub(crate) fn catalogue() -> Vec<Arc<dyn Integrator>> {
         Arc::new(Trigonometric::new("Gaussian", |xi| (-xi * xi / 4.0).exp(), f64::cos)),
         Arc::new(Lawson4),
         Arc::new(Etdrk4),
+        Arc::new(WarpedGauss),
+        Arc::new(ExponentialEuler),
     ]
 }
 

@@ -20,7 +20,7 @@ fn ffts_per_step(equation: KleinGordon<f64, 2>, scheme: impl Into<Scheme>) -> Re
 #[test]
 fn each_scheme_takes_its_stated_ffts() -> Result<()> {
     let equation = KleinGordon::new(torus([12, 10]), Sine);
-    for (integrator, ffts) in catalogue().into_iter().zip([2, 4, 6, 2, 2, 2, 2, 2, 8, 8]) {
+    for (integrator, ffts) in catalogue().into_iter().zip([2, 4, 6, 2, 2, 2, 2, 2, 8, 8, 4, 2]) {
         let name = integrator.name();
         assert_eq!(ffts_per_step(equation.clone(), integrator)?, f64::from(ffts), "{name}");
     }
@@ -29,6 +29,16 @@ fn each_scheme_takes_its_stated_ffts() -> Result<()> {
         assert_eq!(ffts_per_step(equation.clone(), symmetrised)?, ffts);
     }
     assert_eq!(ffts_per_step(equation.with_dealiasing(Dealiasing::TwoThirds), Lri3)?, 8.0);
+    Ok(())
+}
+
+#[test]
+fn the_schemes_in_stoermers_form_take_their_stated_ffts() -> Result<()> {
+    let ffts = |scheme: Scheme| ffts_per_step(KleinGordon::new(torus([12, 10]), Sine), scheme);
+    assert_eq!(ffts(Stoermer::new(ExponentialEuler).into())?, 2.0);
+    assert_eq!(ffts(Stoermer::new(Lri2).into())?, 2.0);
+    assert_eq!(ffts(Stoermer::new(Lri3).into())?, 5.0);
+    assert_eq!(ffts(Verlet.into())?, 2.0);
     Ok(())
 }
 

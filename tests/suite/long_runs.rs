@@ -1,39 +1,12 @@
 //! The parasitic mode: the guard sees it, and the remedies hold.
 
-use roughwave::data::{ExactSolution, rough, sech};
+use roughwave::data::sech;
 use roughwave::prelude::*;
 use roughwave::study::{EnergyHistory, Problem};
 use roughwave::{Error, Result};
 
 use crate::common::*;
-
-type Run = Problem<f64, 1>;
-
-fn on_rough_data(
-    f: impl roughwave::nonlinearity::Nonlinearity<f64>,
-    theta: f64,
-    seed: u64,
-    scale: f64,
-) -> Result<Run> {
-    let grid = torus([128]);
-    let (u, v) = rough(&grid, theta, seed)?;
-    Problem::new(KleinGordon::new(grid, f), &(scale * u), &(scale * v))
-}
-
-fn breather() -> Result<Run> {
-    let breather = ExactSolution::breather(Grid::new([256], [60.0])?, 0.6)?;
-    let (u, v) = breather.at(0.0);
-    Problem::new(breather.equation(), &u, &v)
-}
-
-fn kinks() -> Result<Run> {
-    let (grid, speed) = (Grid::new([256], [60.0])?, 0.3_f64);
-    let steepness = (2.0 * (1.0 - speed * speed)).sqrt().recip();
-    let pair = |x: f64| [20.0, 40.0].map(|centre| (steepness * (x - centre)).tanh());
-    let u = grid.sample(|[x]| pair(x)[0] - pair(x)[1] - 1.0);
-    let v = grid.sample(|[x]| pair(x).iter().map(|t| -speed * steepness * (1.0 - t * t)).sum());
-    Problem::new(KleinGordon::new(grid, Phi4), &u, &v)
-}
+use crate::problems::*;
 
 fn paper_sech() -> Result<Run> {
     let (u, v) = sech(&torus([128]));
@@ -206,5 +179,14 @@ fn the_measure_is_the_parasites_share_and_the_filter_removes_it() -> Result<()> 
     approx::assert_relative_eq!(size, 0.01 / 0.99, max_relative = 1e-9);
     let filtered = run(Symmetrize::new(Lri2).filtered())?;
     assert_close(&fields(&filtered), &flow.propagate(0.2, &u, &zero)?, 1e-14, "filtered");
+    Ok(())
+}
+
+#[test]
+fn warped_gauss_holds_the_energy() -> Result<()> {
+    for run in [breather()?, kinks()?, on_rough_data(Sine, 1.5, 1, 0.1)?] {
+        let error = run.energy_history(WarpedGauss, 0.1, 2000.0, 7)?.largest_error();
+        assert!(error < 1e-5, "{error:e}");
+    }
     Ok(())
 }

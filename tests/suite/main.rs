@@ -1,6 +1,7 @@
 //! The crate as its users see it. One binary, so that it is compiled and linked once.
 
 mod common;
+mod problems;
 
 #[cfg(feature = "autodiff")]
 mod autodiff;
@@ -18,7 +19,11 @@ mod grid;
 mod long_runs;
 mod orders;
 mod properties;
+mod random_data;
+mod rivals;
 mod stepping;
 mod studies;
+mod tolerance;
 mod traits;
 mod vectors;
+mod warped_gauss;

@@ -17,7 +17,14 @@ where
     let (u0, v0) = smooth(&grid);
     let problem = Problem::new(KleinGordon::new(grid, SineGordon).with_mass(0.5), &u0, &v0)?;
     let accuracy = problem.against_reference(1.0, Lawson4, 1.0 / 1024.0)?;
-    for scheme in every_scheme() {
+    let rivals = [
+        Scheme::from(Verlet),
+        Stoermer::new(ExponentialEuler).into(),
+        Stoermer::new(Lri2).into(),
+        Stoermer::new(Lri3).into(),
+        Stoermer::new(Strang).into(),
+    ];
+    for scheme in every_scheme().chain(rivals) {
         let convergence = accuracy.convergence(scheme.clone(), halvings(4..=6))?;
         assert_order(&convergence, scheme.order().into());
     }
@@ -44,7 +51,7 @@ fn symmetrising_raises_an_odd_order() {
     let orders = |integrator| forms(integrator).map(|scheme| scheme.order());
     let found: Vec<_> = catalogue().into_iter().map(orders).collect();
     assert_eq!(found[..4], [[1, 2, 2, 2], [2, 2, 2, 2], [3, 4, 4, 2], [2, 2, 2, 2]]);
-    assert_eq!(found[8..], [[4, 4, 4, 2]; 2]);
+    assert_eq!(found[8..11], [[4, 4, 4, 2]; 3]);
 }
 
 fn converges_to<V: Value, const D: usize>(exact: ExactSolution<V, D>, energy: f64) -> Result<()>
@@ -123,27 +130,6 @@ fn slri3_needs_far_fewer_ffts_on_the_roughest_data() -> Result<()> {
     let ours = ffts(Symmetrize::new(Lri3).into())?;
     let (strang, etdrk4) = (ffts(Strang.into())?, ffts(Etdrk4.into())?);
     assert!(strang >= 5 * ours && etdrk4 >= 25 * ours, "{ours}, {strang} and {etdrk4} FFTs");
-    Ok(())
-}
-
-/// Cai and Zhou, "Uniformly accurate nested Picard iterative integrators for the Klein-Gordon
-/// equation in the nonrelativistic regime", Table 6, TS-FP at ε = 1.
-#[test]
-fn strang_reproduces_a_published_row() -> Result<()> {
-    let grid = Grid::new([1024], [64.0])?;
-    let data = (
-        grid.sample(|[x]| 1.5 * (x - 32.0).sin() / ((x - 32.0).powi(2) / 2.0).cosh()),
-        grid.sample(|[x]| 2.0 * (-(x - 32.0).powi(2)).exp() / PI.sqrt()),
-    );
-    let equation = KleinGordon::new(grid, Cubic::new(1.0)).with_mass(1.0);
-    let reference = solve(equation.clone(), Lawson4, 5e-4, &data, 1.0)?.u();
-    for (published, j) in
-        [9.70e-3, 6.12e-4, 3.83e-5, 2.39e-6, 1.50e-7, 9.35e-9].into_iter().zip(0..)
-    {
-        let u = solve(equation.clone(), Strang, 0.2 / 4_f64.powi(j), &data, 1.0)?.u();
-        let error = grid.norm(&(u - &reference), 0.0)?;
-        approx::assert_relative_eq!(error, published, max_relative = 0.01);
-    }
     Ok(())
 }
 

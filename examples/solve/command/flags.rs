@@ -38,8 +38,8 @@ pub(super) struct Flags {
     /// The shift μ, or `data` to take it from the data
     #[arg(long, value_name = "MU", default_value = "0", value_parser = parse_shift)]
     pub(super) shift: Shift,
-    /// The scheme; slri* and sym-* are two-step [default: slri2, or lri2 with --implicit]
-    #[arg(long, value_name = "NAME", value_parser = SCHEMES.iter().flat_map(|entry| [entry.0, entry.1]).collect::<Vec<_>>())]
+    /// The scheme [default: slri2; lri2 with --implicit; warped-gauss with --tolerance]
+    #[arg(long, value_name = "NAME", value_parser = SCHEMES.iter().flat_map(|entry| entry.0).filter(|name| !name.is_empty()).collect::<Vec<_>>())]
     scheme: Option<String>,
     /// What a two-step scheme does about its parasitic mode
     #[arg(long, value_name = "ACTION", default_value = "stop")]
@@ -53,6 +53,9 @@ pub(super) struct Flags {
     /// The step τ, negative to run backwards [default: 0.01]
     #[arg(long, value_name = "TAU")]
     pub(super) dt: Option<f64>,
+    /// Choose τ for this relative error in H¹ × L² at the final time
+    #[arg(long, value_name = "E", conflicts_with_all = ["dt", "resume"])]
+    pub(super) tolerance: Option<f64>,
     /// The final time
     #[arg(long, value_name = "T", default_value_t = 1.0)]
     pub(super) t_end: f64,
@@ -99,25 +102,37 @@ enum Parasite {
     Ignore,
 }
 
-/// The name of a one-step scheme, that of its symmetrised form, and the integrator.
-type Entry = (&'static str, &'static str, fn() -> Arc<dyn Integrator>);
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    OneStep,
+    Symmetrised,
+    Stoermer,
+}
 
-const SCHEMES: [Entry; 9] = [
-    ("lri1", "slri1", || Arc::new(Lri1)),
-    ("lri2", "slri2", || Arc::new(Lri2)),
-    ("lri3", "slri3", || Arc::new(Lri3)),
-    ("strang", "sym-strang", || Arc::new(Strang)),
-    ("lawson4", "sym-lawson4", || Arc::new(Lawson4)),
-    ("etdrk4", "sym-etdrk4", || Arc::new(Etdrk4)),
-    ("mollified-impulse", "sym-mollified-impulse", || Arc::new(Trigonometric::mollified_impulse())),
-    ("hairer-lubich", "sym-hairer-lubich", || Arc::new(Trigonometric::hairer_lubich())),
-    ("grimm-hochbruck", "sym-grimm-hochbruck", || Arc::new(Trigonometric::grimm_hochbruck())),
+/// An integrator with its name in each [`Form`], as far as it has one.
+type Entry = ([&'static str; 3], fn() -> Arc<dyn Integrator>);
+
+const SCHEMES: [Entry; 12] = [
+    (["warped-gauss", "", ""], || Arc::new(WarpedGauss)),
+    (["lri1", "slri1", ""], || Arc::new(Lri1)),
+    (["lri2", "slri2", "stoermer-lri2"], || Arc::new(Lri2)),
+    (["lri3", "slri3", "stoermer-lri3"], || Arc::new(Lri3)),
+    (["strang", "sym-strang", ""], || Arc::new(Strang)),
+    (["lawson4", "sym-lawson4", ""], || Arc::new(Lawson4)),
+    (["etdrk4", "sym-etdrk4", ""], || Arc::new(Etdrk4)),
+    (["mollified-impulse", "sym-mollified-impulse", ""], || {
+        Arc::new(Trigonometric::mollified_impulse())
+    }),
+    (["hairer-lubich", "sym-hairer-lubich", ""], || Arc::new(Trigonometric::hairer_lubich())),
+    (["grimm-hochbruck", "sym-grimm-hochbruck", ""], || Arc::new(Trigonometric::grimm_hochbruck())),
+    (["exponential-euler", "", "gautschi"], || Arc::new(ExponentialEuler)),
+    (["verlet", "", ""], || Arc::new(Verlet)),
 ];
 
 impl Flags {
     pub(super) fn from_command_line() -> Result<Self, clap::Error> {
         let flags = Self::try_parse()?;
-        let conflict = if flags.implicit && flags.integrator().1 {
+        let conflict = if flags.implicit && flags.integrator().1 != Form::OneStep {
             "--implicit needs a one-step scheme, such as --scheme lri2"
         } else if flags.out.is_some()
             && [&flags.checkpoint, &flags.resume].map(resolved).contains(&resolved(&flags.out))
@@ -129,21 +144,28 @@ impl Flags {
         Err(Self::command().error(ErrorKind::ArgumentConflict, conflict))
     }
 
-    /// The integrator, and whether it is symmetrised.
-    fn integrator(&self) -> (Arc<dyn Integrator>, bool) {
-        let name = self.scheme.as_deref().unwrap_or(if self.implicit { "lri2" } else { "slri2" });
-        let entry = SCHEMES.iter().find(|entry| [entry.0, entry.1].contains(&name));
-        let (_, symmetrised, integrator) = entry.expect("the parser allows no other name");
-        (integrator(), name == *symmetrised)
+    fn integrator(&self) -> (Arc<dyn Integrator>, Form) {
+        let name = self.scheme.as_deref().unwrap_or(match (self.implicit, self.tolerance) {
+            (true, _) => "lri2",
+            (false, Some(_)) => "warped-gauss",
+            (false, None) => "slri2",
+        });
+        let named = |(names, integrator): &Entry| {
+            let form = names.iter().position(|known| *known == name)?;
+            Some((integrator(), [Form::OneStep, Form::Symmetrised, Form::Stoermer][form]))
+        };
+        SCHEMES.iter().find_map(named).expect("the parser allows no other name")
     }
 
     pub(super) fn scheme(&self) -> Scheme {
-        match (self.integrator(), self.parasite) {
-            ((integrator, false), _) if self.implicit => ImplicitMidpoint::new(integrator).into(),
-            ((integrator, false), _) => integrator.into(),
-            ((integrator, true), Parasite::Stop) => Symmetrize::new(integrator).into(),
-            ((integrator, true), Parasite::Filter) => Symmetrize::new(integrator).filtered().into(),
-            ((integrator, true), Parasite::Ignore) => {
+        let (integrator, form) = self.integrator();
+        match (form, self.parasite) {
+            (Form::OneStep, _) if self.implicit => ImplicitMidpoint::new(integrator).into(),
+            (Form::OneStep, _) => integrator.into(),
+            (Form::Stoermer, _) => Stoermer::new(integrator).into(),
+            (Form::Symmetrised, Parasite::Stop) => Symmetrize::new(integrator).into(),
+            (Form::Symmetrised, Parasite::Filter) => Symmetrize::new(integrator).filtered().into(),
+            (Form::Symmetrised, Parasite::Ignore) => {
                 Symmetrize::new(integrator).with_guard(Guard::Off).into()
             }
         }

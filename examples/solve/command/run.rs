@@ -18,6 +18,8 @@ use super::{Element, Failure, Machine};
 
 /// Shorter runs show no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// With more of its energy in the shortest waves, a run gets a notice.
+const UNRESOLVED_SHARE: f64 = 0.01;
 
 pub(super) fn run<V: Element, const D: usize>(
     machine: &impl Machine,
@@ -27,7 +29,8 @@ pub(super) fn run<V: Element, const D: usize>(
 where
     Dim<[usize; D]>: Dimension,
 {
-    let mut solver = start.solver::<V, D>(machine, flags)?;
+    let (mut solver, error_estimate) = start.solver::<V, D>(machine, flags)?;
+    let first_share = solver.short_wave_share();
     let (mut times, mut energies) = (vec![solver.time()], vec![solver.energy()?]);
     let save =
         |solver: &Solver<V, D>| flags.checkpoint.iter().try_for_each(|path| solver.save(path));
@@ -56,7 +59,15 @@ where
     bar.finish_and_clear();
     outcome?;
     let (seconds, energy) = (began.elapsed().as_secs_f64(), solver.energy()?);
+    let share = solver.short_wave_share();
     save(&solver)?;
+    if machine.is_first() && share.max(first_share) > UNRESOLVED_SHARE {
+        eprintln!(
+            "notice: up to {:.0}% of the energy is in the grid's shortest waves; the data may jump at the \
+             edge of the box, or need more points",
+            100.0 * share.max(first_share)
+        );
+    }
 
     if let Some(path) = &flags.out {
         let mut output = Output::create(machine, path)?;
@@ -72,12 +83,16 @@ where
     }
     if machine.is_first() {
         let mut summary = format!(
-            "scheme {}\nshape {:?}\nt {}\nsteps {}\nseconds {seconds:.3}\nenergy {energy:.12e}\nenergy_change {:.2e}\n",
+            "scheme {}\nshape {:?}\nt {}\nsteps {}\nseconds {seconds:.3}\nenergy {energy:.12e}\nenergy_change {:.2e}\nshort_wave_share {share:.1e}\n",
             flags.scheme(),
             start.shape,
             solver.time(),
             solver.steps(),
             energy - energies[0],
+        );
+        summary.extend(
+            error_estimate
+                .map(|error| format!("dt {}\nerror_estimate {error:.1e}\n", solver.tau())),
         );
         summary.extend(solver.parasite().map(|size| format!("parasite {size:.1e}\n")));
         let fastest = fastest.unwrap_or(Duration::from_secs_f64(seconds));

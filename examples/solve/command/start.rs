@@ -5,7 +5,7 @@ use std::path::Path;
 
 use roughwave::ndarray::{ArrayD, Dim, Dimension};
 use roughwave::num_complex::Complex64;
-use roughwave::{Checkpoint, Grid, Solver};
+use roughwave::{Checkpoint, Grid, Solver, SolverBuilder};
 
 use super::element::equation;
 use super::flags::Flags;
@@ -66,12 +66,13 @@ impl Start {
         Ok(Self { shape, is_complex, lengths, tau, u0, v0 })
     }
 
-    /// The initial arrays are freed on return.
+    /// The solver, and for `--tolerance` the error that its run will have. The initial arrays are
+    /// freed on return.
     pub(super) fn solver<V: Element, const D: usize>(
         &self,
         machine: &impl Machine,
         flags: &Flags,
-    ) -> Result<Solver<V, D>, Failure>
+    ) -> Result<(Solver<V, D>, Option<f64>), Failure>
     where
         Dim<[usize; D]>: Dimension,
     {
@@ -81,12 +82,12 @@ impl Start {
             .agree(check_memory::<V>(self.shape.iter().product::<usize>() / machine.processes()))?;
         let equation =
             equation(grid, flags.f)?.with_mass(flags.mass).with_dealiasing(flags.dealias);
-        let mut builder = Solver::builder(equation, flags.scheme(), self.tau).shift(flags.shift);
-        if let Some(threads) = flags.threads {
-            builder = builder.threads(threads);
-        }
+        let builder = |tau: f64| {
+            let builder = Solver::builder(equation.clone(), flags.scheme(), tau).shift(flags.shift);
+            flags.threads.into_iter().fold(builder, SolverBuilder::threads)
+        };
         if let Some(path) = &flags.resume {
-            return Ok(builder.resume(path)?);
+            return Ok((builder(self.tau).resume(path)?, None));
         }
         let (u0, v0) = if let Some(file) = &self.u0 {
             let u0: ArrayD<V> = machine.agree(file.read(grid.slab()))?;
@@ -99,7 +100,14 @@ impl Start {
             let (u0, v0) = roughwave::data::rough(&grid, flags.rough, flags.seed)?;
             (u0.mapv_into_any(V::from).into_dyn(), v0.mapv_into_any(V::from).into_dyn())
         };
-        Ok(builder.start(&u0, &v0)?)
+        let mut choice = (self.tau, None);
+        if let Some(tolerance) = flags.tolerance {
+            let longest_step = if flags.t_end.is_normal() { flags.t_end } else { self.tau };
+            let found =
+                builder(longest_step).solve_to_tolerance(&u0, &v0, flags.t_end, tolerance)?;
+            choice = (found.tau, Some(found.error_estimate));
+        }
+        Ok((builder(choice.0).start(&u0, &v0)?, choice.1))
     }
 }
 

@@ -1,0 +1,55 @@
+//! Random numbers that belong to modes, whatever the grid and the number of ranks.
+
+use std::array::from_fn;
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use crate::grid::Grid;
+
+/// `N` numbers in [0, 1) for each mode.
+///
+/// Each line of modes along the grid's first axis has a stream of its own, in the order 0, −1, 1,
+/// −2, 2 and so on. Changing any of this changes users' data.
+pub(super) struct Draws<const N: usize> {
+    generator: ChaCha8Rng,
+    family: u64,
+    shape: [usize; 3],
+    along: usize,
+    /// The last line read for k and for −k, and their streams.
+    lines: [(Option<u64>, Vec<[f64; N]>); 2],
+}
+
+impl<const N: usize> Draws<N> {
+    /// Each `family` from 0 to 3 is independent of the others.
+    pub(super) fn new<const D: usize>(grid: &Grid<D>, seed: u64, family: u64) -> Self {
+        let (shape, along) = (grid.layout().shape, Grid::<D>::layout_axis(0));
+        let generator = ChaCha8Rng::seed_from_u64(seed);
+        Self { generator, family, shape, along, lines: Default::default() }
+    }
+
+    /// The numbers of the mode k with these `waves`, and those of −k.
+    pub(super) fn pair(&mut self, waves: [i64; 3]) -> [[f64; N]; 2] {
+        [self.of(0, waves), self.of(1, waves.map(|count| -count))]
+    }
+
+    fn of(&mut self, side: usize, waves: [i64; 3]) -> [f64; N] {
+        // Nyquist counts as negative, as in the paper.
+        let mut places: [u64; 3] = from_fn(|axis| {
+            let count = waves[axis].unsigned_abs();
+            2 * count - u64::from(waves[axis] < 0 || 2 * count == self.shape[axis] as u64)
+        });
+        let place = std::mem::take(&mut places[self.along]);
+        let stream = self.family << 62 | places[1] << 31 | places[2];
+        let (known, line) = &mut self.lines[side];
+        if known.replace(stream) != Some(stream) {
+            self.generator.set_stream(stream);
+            self.generator.set_word_pos(0);
+            line.clear();
+            line.resize_with(self.shape[self.along], || {
+                from_fn(|_| (self.generator.next_u64() >> 11) as f64 / 2f64.powi(53))
+            });
+        }
+        line[place as usize]
+    }
+}

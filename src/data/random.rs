@@ -1,0 +1,149 @@
+//! Random fields: of a given regularity, or with a given power spectrum.
+
+use std::f64::consts::TAU;
+
+use ndarray::{Array, Array2, Dim, Dimension};
+use num_complex::Complex64;
+
+use super::draws::Draws;
+use crate::error::{Result, require};
+use crate::flow::Fields;
+use crate::grid::{Grid, squared_norm};
+
+/// Shen and Wang's random data in H^θ × H^(θ−1), scaled to ‖u‖₁ = ‖v‖₀ = 1.
+///
+/// u is the real part of Σ ξₖ⟨k⟩^(−θ−d/2) e^{ik·x} over the grid's modes, with ξₖ uniform in [0, 1)
+/// and ⟨k⟩ = |k|, or 1 for k = 0. v has one more power of ⟨k⟩. ξₖ depends on `seed` and the mode
+/// alone, so a finer grid continues the same series, and the number of MPI ranks makes no difference.
+///
+/// The ξₖ are all positive, so every seed gives mostly one cusp at x = 0. [`gaussian_rough`] gives
+/// data that is rough everywhere.
+///
+/// ```
+/// let grid = roughwave::Grid::new([64, 64], [std::f64::consts::TAU; 2])?;
+/// let (u, v) = roughwave::data::rough(&grid, 1.5, 7)?;
+/// assert!((grid.norm(&u, 1.0)? - 1.0).abs() < 1e-12);
+/// # Ok::<(), roughwave::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if θ is not finite, or so large that
+/// the series overflows. [`Error::TooLarge`](crate::Error::TooLarge) if memory runs out.
+pub fn rough<const D: usize>(grid: &Grid<D>, theta: f64, seed: u64) -> Result<Fields<f64, D>>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let field = |s: u64| {
+        let mut draws = Draws::new(grid, seed, s);
+        regular_field(grid, theta, s, |waves| {
+            let [[own], [mirrored]] = draws.pair(waves);
+            ((own + mirrored) / 2.0).into()
+        })
+    };
+    Ok((field(1)?, field(0)?))
+}
+
+/// As [`rough`], but with Gaussian coefficients, so that no place in the box is special.
+///
+/// u is a [`gaussian_field`] with the power spectrum ⟨k⟩^(−2θ−d), and v an independent one with two
+/// more powers of ⟨k⟩. They are scaled to ‖u‖₁ = ‖v‖₀ = 1.
+///
+/// # Errors
+/// As [`rough`].
+pub fn gaussian_rough<const D: usize>(
+    grid: &Grid<D>,
+    theta: f64,
+    seed: u64,
+) -> Result<Fields<f64, D>>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let field = |s: u64| {
+        let mut draws = Draws::new(grid, seed, 2 + s);
+        regular_field(grid, theta, s, |waves| white_noise(&mut draws, waves))
+    };
+    Ok((field(1)?, field(0)?))
+}
+
+/// A real Gaussian random field with the power spectrum P = `power`, an even function of k.
+///
+/// The coefficients of u = Σ û(k) e^{ik·x} have the mean 0 and ⟨|û(k)|²⟩ = P(k)/volume. The variance
+/// at a point thus tends to ∫ P(k) dᵈk/(2π)ᵈ. Each coefficient depends on `seed` and its mode alone,
+/// so a finer grid continues the same series, and the number of MPI ranks makes no difference.
+/// Take another seed for an independent field.
+///
+/// ```
+/// // The vacuum fluctuations of a field of mass 1.
+/// let grid = roughwave::Grid::new([32; 3], [20.0; 3])?;
+/// let omega = |k: [f64; 3]| k.into_iter().fold(1.0, f64::hypot);
+/// let u = roughwave::data::gaussian_field(&grid, |k| 0.5 / omega(k), 1)?;
+/// let v = roughwave::data::gaussian_field(&grid, |k| 0.5 * omega(k), 2)?;
+/// # Ok::<(), roughwave::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if P is negative or not finite at
+/// some wavenumber of the grid, k = 0 included.
+/// [`Error::TooLarge`](crate::Error::TooLarge) if memory runs out.
+pub fn gaussian_field<const D: usize>(
+    grid: &Grid<D>,
+    power: impl Fn([f64; D]) -> f64,
+    seed: u64,
+) -> Result<Array<f64, Dim<[usize; D]>>>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let (mut draws, mut checked) = (Draws::new(grid, seed, 3), Ok(()));
+    let spectrum = series(grid, |waves| {
+        let value = power(grid.wavenumber(waves));
+        if checked.is_ok() {
+            let requirement = "finite and not negative at every wavenumber, k = 0 included";
+            checked = require("the power spectrum", value, value >= 0.0, requirement);
+        }
+        (value / grid.volume()).sqrt() * white_noise(&mut draws, waves)
+    })?;
+    grid.ranks().agree(checked)?;
+    grid.spectra().synthesise(spectrum.view())
+}
+
+/// The series with coefficients `xi`(k)·⟨k⟩^(1−s−θ−d/2), scaled to 1 in Hˢ.
+fn regular_field<const D: usize>(
+    grid: &Grid<D>,
+    theta: f64,
+    s: u64,
+    mut xi: impl FnMut([i64; 3]) -> Complex64,
+) -> Result<Array<f64, Dim<[usize; D]>>>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let power = -(theta - 1.0 + s as f64 + D as f64 / 2.0) / 2.0;
+    let mut spectrum = series(grid, |waves| {
+        let k_squared = squared_norm(grid.wavenumber(waves));
+        xi(waves) * if k_squared == 0.0 { 1.0 } else { k_squared.powf(power) }
+    })?;
+    let norm = grid.norm_of_spectrum(spectrum.view(), s as f64);
+    require("θ", theta, norm.is_normal(), "finite, and small enough for the series on this box")?;
+    spectrum.mapv_inplace(|coefficient| coefficient / norm);
+    grid.spectra().synthesise(spectrum.view())
+}
+
+/// The spectrum of a real field with these coefficients.
+fn series<const D: usize>(
+    grid: &Grid<D>,
+    mut coefficient: impl FnMut([i64; 3]) -> Complex64,
+) -> Result<Array2<Complex64>> {
+    let mut spectrum = grid.spectra::<f64>().zeros()?;
+    grid.ranks().or_abort(|| {
+        grid.layout().for_each_mode(|mode| {
+            spectrum[[0, mode.index]] = mode.multiplicity() * coefficient(mode.waves);
+        });
+    });
+    Ok(spectrum)
+}
+
+/// A Gaussian coefficient with ⟨|ξ|²⟩ = 1, whose conjugate is that of −k. It is Box and Muller's.
+fn white_noise(draws: &mut Draws<2>, waves: [i64; 3]) -> Complex64 {
+    let normal = |[a, b]: [f64; 2]| Complex64::from_polar((-0.5 * (1.0 - a).ln()).sqrt(), TAU * b);
+    let [own, mirrored] = draws.pair(waves).map(normal);
+    own + mirrored.conj()
+}

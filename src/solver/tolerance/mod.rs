@@ -1,0 +1,120 @@
+//! Choosing τ for a tolerance, by comparing whole runs.
+
+mod distance;
+mod search;
+
+use ndarray::{ArrayRef, Dimension};
+
+use super::{Solver, SolverBuilder};
+use crate::equation::KleinGordon;
+use crate::error::{Result, require, require_finite};
+use crate::schemes::WarpedGauss;
+use crate::value::{Value, epsilon};
+use distance::Snapshot;
+use search::Search;
+
+/// A run that has met a tolerance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution<V: Value, const D: usize> {
+    /// The solver at the final time. It gives u, v and the energy, and can go on.
+    pub solver: Solver<V, D>,
+    /// The step that was chosen.
+    pub tau: f64,
+    /// A cautious estimate of the relative error from the time steps. It is within the tolerance.
+    pub error_estimate: f64,
+    /// The FFTs of all the runs that were tried.
+    pub ffts: u64,
+}
+
+/// Solves from t = 0 to `end` with [`WarpedGauss`], and a τ that meets `tolerance`.
+///
+/// [`SolverBuilder::solve_to_tolerance`] has the details, and takes any scheme.
+///
+/// ```
+/// use roughwave::prelude::*;
+///
+/// let grid = Grid::new([256], [60.0])?;
+/// let (u0, v0) = (grid.sample(|_| 0.0), grid.sample(|[x]| 3.2 / (0.8 * (x - 30.0)).cosh()));
+/// let equation = KleinGordon::new(grid, SineGordon);
+/// let solution = roughwave::solve_to_tolerance(equation, &u0, &v0, 10.0, 1e-7)?;
+/// let exact = 4.0 * (0.8 / 0.6 * 6.0_f64.sin()).atan();
+/// assert!((solution.solver.u()[128] - exact).abs() < 1e-6);
+/// # Ok::<(), roughwave::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`SolverBuilder::solve_to_tolerance`].
+pub fn solve_to_tolerance<V: Value, const D: usize>(
+    equation: KleinGordon<V, D>,
+    u0: &ArrayRef<V, impl Dimension>,
+    v0: &ArrayRef<V, impl Dimension>,
+    end: f64,
+    tolerance: f64,
+) -> Result<Solution<V, D>> {
+    let longest_step = if end.is_normal() { end } else { 1.0 };
+    Solver::builder(equation, WarpedGauss, longest_step).solve_to_tolerance(u0, v0, end, tolerance)
+}
+
+impl<V: Value, const D: usize> SolverBuilder<V, D> {
+    /// Solves to the time `end` with ever smaller steps, until the estimated error is within
+    /// `tolerance`. τ is fixed within each run, and the builder's |τ| is the largest that is tried.
+    ///
+    /// The error is ‖δu‖₁/‖u‖₁ + ‖δv‖₀/‖v‖₀ at `end`. If one of the two norms is under a thousandth
+    /// of the other, the larger serves for both. **It is the error of the time steps alone**: check
+    /// the grid with [`Solver::short_wave_share`], or by a run on a finer one.
+    ///
+    /// # Errors
+    /// [`Error::ToleranceOutOfReach`](crate::Error::ToleranceOutOfReach) if round-off, chaos or a blow-up stands in the way, or if the
+    /// run would take over a million steps and over a thousand times as many as the first one.
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) unless `tolerance` lies between 0 and 1. Any error of
+    /// [`start`](Self::start).
+    pub fn solve_to_tolerance(
+        self,
+        u0: &ArrayRef<V, impl Dimension>,
+        v0: &ArrayRef<V, impl Dimension>,
+        end: f64,
+        tolerance: f64,
+    ) -> Result<Solution<V, D>> {
+        let span = end - self.start_time;
+        require_finite("the final time", span)?;
+        require("the tolerance", tolerance, 0.0 < tolerance && tolerance < 1.0, "between 0 and 1")?;
+        let start = |tau: f64| Self { tau, ..self.clone() }.start(u0, v0);
+        // A step so short that no scheme can refuse it.
+        let mut solver = start(self.tau.abs().min(1e-30))?;
+        if span == 0.0 {
+            let solver = start(self.tau).unwrap_or(solver);
+            return Ok(Solution { tau: solver.tau(), solver, error_estimate: 0.0, ffts: 0 });
+        }
+        let (rate, frequency) = (solver.nonlinear_rate(), solver.engine.linear.highest_frequency());
+        let stable = self.scheme.stability_bound().map_or(0.0, |phase| 1.05 / phase);
+        let pace = (stable * frequency.hypot(rate)).max(rate).max(self.tau.abs().recip());
+        let mut search = Search::new(tolerance, self.scheme.order(), span.abs(), pace, frequency)?;
+        search.check_round_off(8.0 * epsilon::<V::Real>())?;
+        drop(solver);
+
+        let (mut previous, mut ffts) = (None, 0);
+        loop {
+            let tau = span / search.next_steps()? as f64;
+            let mut solver = start(tau)?;
+            let outcome = solver.advance_to(end);
+            ffts += solver.fft_count();
+            match outcome {
+                Ok(()) => {}
+                Err(failure) if failure.is_failed_run() => {
+                    previous = None;
+                    search.note_failure(failure);
+                    continue;
+                }
+                Err(refusal) => return Err(refusal),
+            }
+            let snapshot = Snapshot::of(&solver);
+            search.check_round_off(snapshot.round_off())?;
+            let distance = previous.map(|previous| snapshot.distance_from(previous, &solver));
+            if let Some(error_estimate) = search.note_run(distance, snapshot.round_off()) {
+                return Ok(Solution { solver, tau, error_estimate, ffts });
+            }
+            previous = Some(snapshot);
+        }
+    }
+}
