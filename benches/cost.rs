@@ -1,16 +1,24 @@
 //! The work that each scheme needs for a given error: `cargo bench --bench cost [PROBLEM [SCHEME]]`.
+//!
+//! `PROBLEM --export FOLDER` writes the data and the solution for other programs.
 
 use std::f64::consts::TAU;
 
 use roughwave::data::{gaussian_rough, rough};
-use roughwave::ndarray::{Dim, Dimension};
+use roughwave::ndarray::{Array, Dim, Dimension};
 use roughwave::prelude::*;
 use roughwave::study::Problem;
-use roughwave::{Fields, Result};
+use roughwave::{Error, Fields, Result};
 
 const TOLERANCE: f64 = 1e-6;
 
 type Data<const D: usize> = fn(&Grid<D>, f64, u64) -> Result<Fields<f64, D>>;
+
+fn export<E: Dimension>(path: &str, (u, v): (Array<f64, E>, Array<f64, E>)) -> std::io::Result<()> {
+    let mut file = ndarray_npy::NpzWriter::new(std::fs::File::create(path)?);
+    let written = file.add_array("u", &u).and_then(|()| file.add_array("v", &v));
+    written.and_then(|()| file.finish()).map(drop).map_err(std::io::Error::other)
+}
 
 /// Runs the paper's problem to t = 1, unless the arguments name another one.
 fn compare<const D: usize>(name: &str, shape: [usize; D], data: Data<D>, theta: f64) -> Result<()>
@@ -24,6 +32,21 @@ where
     }
     let grid = Grid::new(shape, [TAU; D])?;
     let (u0, v0) = data(&grid, theta, 1)?;
+    if let [_, flag, folder] = &chosen[..]
+        && flag == "--export"
+    {
+        let mut solver = Solver::new(
+            KleinGordon::new(grid, Sine),
+            Symmetrize::new(Lri3),
+            1.0 / 8192.0,
+            &u0,
+            &v0,
+        )?;
+        solver.advance_to(1.0)?;
+        export(&format!("{folder}/data.npz"), (u0, v0)).map_err(Error::other)?;
+        return export(&format!("{folder}/reference.npz"), (solver.u(), solver.v()))
+            .map_err(Error::other);
+    }
     let problem = Problem::new(KleinGordon::new(grid, Sine), &u0, &v0)?;
     let accuracy = problem.against_reference(1.0, Symmetrize::new(Lri3), 1.0 / 2048.0)?;
     let schemes: [Scheme; 9] = [

@@ -14,6 +14,7 @@ pub mod guides;
 pub mod nonlinearity;
 mod ranks;
 pub mod schemes;
+mod simd;
 mod solver;
 pub mod study;
 mod value;
@@ -21,6 +22,7 @@ mod value;
 pub use equation::{Dealiasing, Energy, KleinGordon};
 pub use error::{Error, Result};
 pub use flow::{Fields, LinearFlow};
+pub use fourier::fast_length;
 pub use grid::Grid;
 #[cfg(feature = "checkpoint")]
 pub use solver::Checkpoint;

@@ -98,14 +98,26 @@ def row(*cells: object) -> None:
 
 def against_c(rounds: int) -> None:
     row("axes, points, threads", "sLRI1, µs", "C over ours", "sLRI2, µs", "C over ours", "set-up, steps")
-    grids = [(1, 256, 1), (1, 8192, 1), (1, 2**20, 1), (2, 512, 1), (2, 512, 2), (2, 1000, 1)]
-    for grid in [*grids, (3, 64, 1), (3, 96, 1), (3, 128, 1), (3, 128, 2), (3, 256, 1)]:
+    lines = [(1, points, 1) for points in (256, 1024, 8192, 6000, 2**20)]
+    squares = [(2, 512, 1), (2, 512, 2), (2, 480, 1), (2, 1000, 1), (2, 504, 1)]
+    for grid in [*lines, *squares, (3, 96, 1), (3, 128, 1), (3, 128, 2), (3, 256, 1)]:
         cells, set_up = [], []
         for case in (problem(scheme, *grid) for scheme in SCHEMES):
             c, own = alternate([[yardstick(), *case], ours(*case)], rounds)
             cells += [f"{statistics.median(values(own)):.1f}", ratio(values(c), values(own))]
             set_up.append(round(statistics.median(run["us_set_up"] / run["us_per_step"] for run in own)))
         row(grid, *cells, set_up)
+
+
+def warped_gauss(rounds: int) -> None:
+    row("axes, points", "`WarpedGauss` over sLRI2, sin u", "the same, −u³")
+    for grid in [(1, 8192), (2, 512), (3, 128)]:
+        cells = []
+        for flags in ([], ["--cubic"]):
+            commands = [ours(*problem(scheme, *grid), *flags) for scheme in ("warped-gauss", "slri2")]
+            times = [[run(command)["us_per_step"] for command in commands] for _ in range(rounds)]
+            cells.append(ratio(*zip(*times)))
+        row(grid, *cells)
 
 
 def against_python(rounds: int) -> None:
@@ -120,23 +132,23 @@ def against_python(rounds: int) -> None:
 
 def race(rounds: int) -> None:
     """The time to an error of 1e-6 on θ = 1 data at 8192 points."""
-    data, reference = WORK / "data.npz", WORK / "reference.npz"
-    run(solve("--rough", 1, "--t-end", 0, "--out", data))
-    run(solve("--rough", 1, "--scheme", "slri3", "--dt", 2**-13, "--out", reference))
-    cost: Command = [rust("bench", "cost"), "rough-1d"]
-    etdrk4_steps, strang_steps = (run([*cost, name])["steps"] for name in ("Etdrk4", "Strang"))
-    peers = [
-        [sys.executable, HERE / "array_step.py", name, "etdrk4", data, reference, int(etdrk4_steps)]
-        for name in ("numpy", "jax")
-    ]
-    commands = [[*cost, "Symmetrize(Lri3)"], *peers, [yardstick(), *problem("slri1", 1, 8192)]]
-    best, numpy, jax, c = alternate(commands, rounds)
-    if not max(values(best + numpy + jax, "error")) <= 1e-6:
-        sys.exit("a run missed the error of 1e-6")
-    own, strang = values(best, "ms"), [strang_steps * us / 1e3 for us in values(c)]
-    row("sLRI3, ms", "ETDRK4 in NumPy over it", "in JAX", "Strang at C's sLRI1 step")
-    others = (values(numpy, "ms"), values(jax, "ms"), strang)
-    row(f"{statistics.median(own):.1f}", *(ratio(other, own) for other in others))
+    row("data", "`WarpedGauss`, ms", "ETDRK4 in NumPy over it", "in JAX", "Strang at C's sLRI1 step")
+    for name in ("rough-1d", "gaussian-1d"):
+        cost: Command = [rust("bench", "cost"), name]
+        data, reference = WORK / "data.npz", WORK / "reference.npz"
+        run([*cost, "--export", WORK])
+        etdrk4_steps, strang_steps = (run([*cost, scheme])["steps"] for scheme in ("Etdrk4", "Strang"))
+        peers = [
+            [sys.executable, HERE / "array_step.py", peer, "etdrk4", data, reference, int(etdrk4_steps)]
+            for peer in ("numpy", "jax")
+        ]
+        commands = [[*cost, "WarpedGauss"], *peers, [yardstick(), *problem("slri1", 1, 8192)]]
+        best, numpy, jax, c = alternate(commands, rounds)
+        if not max(values(best + numpy + jax, "error")) <= 1e-6:
+            sys.exit("a run missed the error of 1e-6")
+        own, strang = values(best, "ms"), [strang_steps * us / 1e3 for us in values(c)]
+        others = (values(numpy, "ms"), values(jax, "ms"), strang)
+        row(name, f"{statistics.median(own):.1f}", *(ratio(other, own) for other in others))
 
 
 def memory(_: int) -> None:
@@ -145,6 +157,8 @@ def memory(_: int) -> None:
     for name, points, command in [
         ("C, 256³", 256, [yardstick(), *case]),
         ("ours, 256³", 256, ours(*case)),
+        ("`WarpedGauss`, 256³", 256, ours(*problem("warped-gauss", 3, 256))),
+        ("ours, 252³", 252, ours(*problem("slri2", 3, 252))),
         ("`solve --out`, 256³", 256, solve(*shape, "--t-end", 0.055, "--out", WORK / "out.npz")),
         ("ours, 512³", 512, ours(*problem("slri2", 3, 512, 2))),
     ]:
@@ -167,6 +181,7 @@ def mpi(rounds: int) -> None:
 
 SECTIONS: dict[str, Callable[[int], None]] = {
     "c": against_c,
+    "warped-gauss": warped_gauss,
     "python": against_python,
     "race": race,
     "memory": memory,

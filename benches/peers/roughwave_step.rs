@@ -7,9 +7,9 @@ use std::f64::consts::TAU;
 use std::time::Instant;
 
 use clap::{Parser, ValueEnum};
-use roughwave::Result;
 use roughwave::ndarray::{Dim, Dimension};
 use roughwave::prelude::*;
+use roughwave::{Real, Result};
 
 #[derive(Parser)]
 struct Arguments {
@@ -18,6 +18,12 @@ struct Arguments {
     points: usize,
     threads: usize,
     steps: u32,
+    /// Takes f = −u³ in place of sin u.
+    #[arg(long)]
+    cubic: bool,
+    /// Runs in `f32`.
+    #[arg(long)]
+    single: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -25,6 +31,7 @@ enum Name {
     Slri1,
     Slri2,
     Etdrk4,
+    WarpedGauss,
 }
 
 /// The most memory that the process has held, where Linux tells.
@@ -33,7 +40,9 @@ fn peak_kib() -> Option<u64> {
     status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
 }
 
-fn run<const D: usize>(Arguments { scheme, points, threads, steps, .. }: Arguments) -> Result<()>
+fn run<R: Real, const D: usize>(
+    Arguments { scheme, points, threads, steps, cubic, .. }: Arguments,
+) -> Result<()>
 where
     Dim<[usize; D]>: Dimension,
 {
@@ -42,9 +51,12 @@ where
         Name::Slri1 => Symmetrize::new(Lri1).with_guard(Guard::Watch).into(),
         Name::Slri2 => Symmetrize::new(Lri2).with_guard(Guard::Watch).into(),
         Name::Etdrk4 => Etdrk4.into(),
+        Name::WarpedGauss => WarpedGauss.into(),
     };
-    let equation = KleinGordon::new(grid, Sine);
-    let (u0, v0) = (grid.sample(|x| x.map(f64::cos).iter().sum::<f64>()), grid.sample(|_| 0.0));
+    let equation =
+        if cubic { KleinGordon::new(grid, Cubic::new(-1.0)) } else { KleinGordon::new(grid, Sine) };
+    let (u0, v0) =
+        (grid.sample(|x| R::of(x.map(f64::cos).iter().sum())), grid.sample(|_| R::zero()));
 
     let began = Instant::now();
     let mut solver = Solver::builder(equation, scheme, 0.01).threads(threads).start(&u0, &v0)?;
@@ -56,7 +68,8 @@ where
         solver.step()?;
         fastest = fastest.min(step_began.elapsed().as_secs_f64());
     }
-    let (peak, origin) = (peak_kib().unwrap_or(0), solver.u().first().map_or(f64::NAN, |u| *u));
+    let (peak, origin) =
+        (peak_kib().unwrap_or(0), solver.u().first().map_or(f64::NAN, |u| u.widen()));
     let [fastest, set_up] = [fastest, set_up].map(|seconds| 1e6 * seconds);
     println!("us_per_step {fastest:.3} u0 {origin:.12} us_set_up {set_up:.1} stepping_kib {peak}");
     Ok(())
@@ -64,9 +77,12 @@ where
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    match arguments.axes {
-        1 => run::<1>(arguments),
-        2 => run::<2>(arguments),
-        _ => run::<3>(arguments),
+    match (arguments.axes, arguments.single) {
+        (1, false) => run::<f64, 1>(arguments),
+        (2, false) => run::<f64, 2>(arguments),
+        (_, false) => run::<f64, 3>(arguments),
+        (1, true) => run::<f32, 1>(arguments),
+        (2, true) => run::<f32, 2>(arguments),
+        (_, true) => run::<f32, 3>(arguments),
     }
 }

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use super::draws::Draws;
 use crate::error::{Result, require};
 use crate::flow::Fields;
-use crate::grid::{Grid, squared_norm};
+use crate::grid::{Grid, Spectra, squared_norm};
 
 /// Shen and Wang's random data in H^θ × H^(θ−1), scaled to ‖u‖₁ = ‖v‖₀ = 1.
 ///
@@ -94,7 +94,7 @@ where
     Dim<[usize; D]>: Dimension,
 {
     let (mut draws, mut checked) = (Draws::new(grid, seed, 3), Ok(()));
-    let spectrum = series(grid, |waves| {
+    let (spectra, spectrum) = series(grid, |waves| {
         let value = power(grid.wavenumber(waves));
         if checked.is_ok() {
             let requirement = "finite and not negative at every wavenumber, k = 0 included";
@@ -103,7 +103,7 @@ where
         (value / grid.volume()).sqrt() * white_noise(&mut draws, waves)
     })?;
     grid.ranks().agree(checked)?;
-    grid.spectra().synthesise(spectrum.view())
+    spectra.synthesise(spectrum.view())
 }
 
 /// The series with coefficients `xi`(k)·⟨k⟩^(1−s−θ−d/2), scaled to 1 in Hˢ.
@@ -117,28 +117,30 @@ where
     Dim<[usize; D]>: Dimension,
 {
     let power = -(theta - 1.0 + s as f64 + D as f64 / 2.0) / 2.0;
-    let mut spectrum = series(grid, |waves| {
+    let (spectra, mut spectrum) = series(grid, |waves| {
         let k_squared = squared_norm(grid.wavenumber(waves));
         xi(waves) * if k_squared == 0.0 { 1.0 } else { k_squared.powf(power) }
     })?;
-    let norm = grid.norm_of_spectrum(spectrum.view(), s as f64);
+    let norm = spectra.norm(spectrum.view(), s as f64);
     require("θ", theta, norm.is_normal(), "finite, and small enough for the series on this box")?;
     spectrum.mapv_inplace(|coefficient| coefficient / norm);
-    grid.spectra().synthesise(spectrum.view())
+    spectra.synthesise(spectrum.view())
 }
 
 /// The spectrum of a real field with these coefficients.
 fn series<const D: usize>(
     grid: &Grid<D>,
     mut coefficient: impl FnMut([i64; 3]) -> Complex64,
-) -> Result<Array2<Complex64>> {
-    let mut spectrum = grid.spectra::<f64>().zeros()?;
+) -> Result<(Spectra<f64, D>, Array2<f64>)> {
+    // The draws come line by line, and the paper's data must keep this transform's rounding.
+    let spectra = Spectra::new(grid, grid.layout().in_lines());
+    let mut spectrum = spectra.zeros()?;
     grid.ranks().or_abort(|| {
-        grid.layout().for_each_mode(|mode| {
-            spectrum[[0, mode.index]] = mode.multiplicity() * coefficient(mode.waves);
+        spectra.layout().for_each_mode(|mode| {
+            mode.set(&mut spectrum.view_mut(), 0, mode.multiplicity * coefficient(mode.waves));
         });
     });
-    Ok(spectrum)
+    Ok((spectra, spectrum))
 }
 
 /// A Gaussian coefficient with ⟨|ξ|²⟩ = 1, whose conjugate is that of −k. It is Box and Muller's.

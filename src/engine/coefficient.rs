@@ -71,7 +71,7 @@ pub(super) struct Coefficients<'a> {
 
 impl<'a> Coefficients<'a> {
     pub(super) fn new(linear: &'a LinearPart, ranks: Ranks) -> Self {
-        let [least, largest] = linear.symbols.range().map(|symbol| linear.omega_squared(symbol));
+        let [least, largest] = linear.symbols.range.map(|symbol| linear.omega_squared(symbol));
         let probes = from_fn(|at| PROBE_SHARES.get(at).map_or(least, |share| share * largest));
         let definitions = vec![Definition::Constant(0.0), Definition::Constant(1.0)];
         let probed = vec![Probed::exactly([0.0; PROBES]), Probed::exactly([1.0; PROBES])];

@@ -1,21 +1,19 @@
-//! The vector loops of a mode pass.
+//! The vector loops of a step, other than those of the transform and of f.
 //!
-//! A result may replace one of its own sources, so spectra are passed as cells.
+//! A result may replace one of its own sources, so spectra are passed as [`MathCell`]s.
 
-use bytemuck::cast_slice;
-use fearless_simd::{Level, Simd, dispatch, prelude::*};
+use fearless_simd::{Level, Simd, prelude::*};
 use ndarray::MathCell;
-use num_complex::Complex;
 
-use crate::flow::{Run, Runs};
+use crate::simd::{array, dispatch};
 use crate::value::Real;
-use crate::value::quad::{QUAD, Quad, entries, gather};
+use crate::value::quad::{Cell, Half, QUAD, Quad, from_cell, to_cell};
 
 /// What one loop can read, and how many sums it can form.
 pub(super) const MOST_SOURCES: usize = 5;
 pub(super) const MOST_SUMS: usize = 2;
 
-pub(super) type Cells<'a, R> = &'a [MathCell<Complex<R>>];
+pub(super) type Cells<'a, R> = &'a [MathCell<Cell<R>>];
 
 /// One block of all that a loop touches. Entries beyond the counts are not used.
 pub(super) struct Operands<'a, R> {
@@ -27,84 +25,52 @@ pub(super) struct Operands<'a, R> {
     pub(super) destinations: [[Cells<'a, R>; 2]; MOST_SUMS],
 }
 
-/// Forms each Σ table · source over the block that `runs` covers. Returns whether all results are
-/// finite, and would still be if multiplied by half the `headroom`.
-pub(super) fn combine<R: Real>(operands: &Operands<'_, R>, runs: Runs<'_>, headroom: R) -> bool {
+/// Forms each Σ table · source over a block, whose cells find their table entries at `places`.
+/// Returns whether all results are finite, and would still be if multiplied by half the `headroom`.
+#[inline(never)]
+pub(super) fn combine<R: Real>(operands: &Operands<'_, R>, places: &[u32], headroom: R) -> bool {
     macro_rules! with_counts {
-        ($($sources:literal),*) => {
+        ($simd:ident, $($sources:literal),*) => {
             match (operands.source_count, operands.sum_count) {
-                $(($sources, 1) => combine_runs::<R, $sources, 1>(operands, runs, headroom),
-                ($sources, _) => combine_runs::<R, $sources, MOST_SUMS>(operands, runs, headroom),)*
+                $(($sources, 1) => sums::<R, _, $sources, 1>($simd, operands, places, headroom),
+                ($sources, _) => sums::<R, _, $sources, MOST_SUMS>($simd, operands, places, headroom),)*
                 _ => unreachable!("longer sums are split"),
             }
         };
     }
-    with_counts!(0, 1, 2, 3, 4, 5)
+    dispatch!(Level::new(), simd => with_counts!(simd, 0, 1, 2, 3, 4, 5))
 }
 
-fn combine_runs<R: Real, const K: usize, const M: usize>(
-    operands: &Operands<'_, R>,
-    runs: Runs<'_>,
-    headroom: R,
-) -> bool {
-    dispatch!(Level::new(), simd => {
-        let (mut offset, mut sound) = (0, true);
-        for run in runs {
-            let len = run.modes.len();
-            sound &= if run.reversed {
-                combine_quads::<R, _, K, M, true>(simd, operands, &run, offset, headroom)
-            } else {
-                combine_quads::<R, _, K, M, false>(simd, operands, &run, offset, headroom)
-            };
-            if len % QUAD != 0 {
-                sound &= combine_rest(operands, &run, offset, headroom);
-            }
-            offset += len;
-        }
-        sound
-    })
-}
-
-/// Does the whole quads of a run that begins `offset` into the block.
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "short loops over constants unroll best")]
-fn combine_quads<R: Real, S: Simd, const K: usize, const M: usize, const REVERSED: bool>(
+fn sums<R: Real, S: Simd, const K: usize, const M: usize>(
     simd: S,
     operands: &Operands<'_, R>,
-    run: &Run,
-    offset: usize,
+    places: &[u32],
     headroom: R,
 ) -> bool {
-    let count = run.modes.len() / QUAD;
-    let start = run.start + if REVERSED { run.modes.len() % QUAD } else { 0 };
-    let (mut sources, mut tables, mut destinations) =
-        ([&[][..]; K], [[&[][..]; K]; M], [[&[][..]; 2]; M]);
+    // Slices of one known length share their bounds check.
+    let (count, entries) = (places.len(), operands.tables[0][0].len() / QUAD);
+    let (mut sources, mut tables) = ([&[][..]; K], [[&[][..]; K]; M]);
     for source in 0..K {
-        sources[source] = quads(operands.sources[source], offset, count);
-    }
-    for sum in 0..M {
-        for source in 0..K {
-            tables[sum][source] = quads(operands.tables[sum][source], start, count);
-        }
-        for copy in 0..2 {
-            destinations[sum][copy] = quads(operands.destinations[sum][copy], offset, count);
+        sources[source] = &operands.sources[source][..count];
+        for sum in 0..M {
+            tables[sum][source] = &operands.tables[sum][source].as_chunks::<QUAD>().0[..entries];
         }
     }
+    let destinations =
+        array!(M, sum => array!(2, copy => &operands.destinations[sum][copy][..count]));
 
     let zero = Quad::<R, S>::splat(simd, R::zero());
     // It overflows, or becomes NaN, if any result is too large.
     let mut canary = zero;
-    for quad in 0..count {
-        let mut results = [zero; M];
+    for cell in 0..count {
+        let (mut results, place) = ([zero; M], places[cell] as usize);
         for source in 0..K {
-            let values = gather(
-                simd,
-                #[inline(always)]
-                |at| sources[source][quad][at].get(),
-            );
+            let values = from_cell(simd, &sources[source][cell].get());
             for sum in 0..M {
-                let factors = &tables[sum][source][if REVERSED { count - 1 - quad } else { quad }];
-                let factors = R::doubled::<S, REVERSED>(simd, factors);
+                let factors = Half::<R, S>::from_slice(simd, &tables[sum][source][place]);
+                let factors = R::joined(factors, factors);
                 results[sum] = if source == 0 {
                     factors * values
                 } else {
@@ -114,57 +80,31 @@ fn combine_quads<R: Real, S: Simd, const K: usize, const M: usize, const REVERSE
         }
         for sum in 0..M {
             canary = results[sum].mul_add(headroom, canary);
-            let values = entries::<R, S>(results[sum]);
             for destination in destinations[sum] {
-                (0..QUAD).for_each(
-                    #[inline(always)]
-                    |at| destination[quad][at].set(values[at]),
-                );
+                destination[cell].set(to_cell::<R, S>(results[sum]));
             }
         }
     }
     canary.is_finite().all_true()
 }
 
-#[inline(always)]
-fn quads<T>(values: &[T], start: usize, count: usize) -> &[[T; QUAD]] {
-    &values[start..].as_chunks().0[..count]
+/// Writes Σ weight · values over the `terms`, of which there is at least one.
+pub(super) fn add_up<'a, R: Real>(mut terms: impl Iterator<Item = (R, &'a [R])>, sums: &mut [R]) {
+    let (p, a) = terms.next().expect("a sum has a term");
+    let (q, b) = terms.next().unwrap_or((R::zero(), a));
+    dispatch!(Level::new(), _ => {
+        sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (&a, &b))| *sum = p * a + q * b);
+        for (weight, values) in terms {
+            sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += weight * value);
+        }
+    });
 }
 
-/// Does the modes that [`combine_quads`] leaves.
-fn combine_rest<R: Real>(
-    operands: &Operands<'_, R>,
-    run: &Run,
-    offset: usize,
-    headroom: R,
-) -> bool {
-    let mut sound = true;
-    let len = run.modes.len();
-    for within in len / QUAD * QUAD..len {
-        let (at, entry) =
-            (offset + within, run.start + if run.reversed { len - 1 - within } else { within });
-        let mut results = [Complex::default(); MOST_SUMS];
-        for (result, tables) in results.iter_mut().zip(&operands.tables[..operands.sum_count]) {
-            let terms = operands.sources[..operands.source_count].iter().zip(tables);
-            *result = terms.map(|(source, table)| source[at].get() * table[entry]).sum();
-            sound &= crate::value::is_finite(&(*result * headroom));
-        }
-        for (result, destinations) in
-            results.into_iter().zip(&operands.destinations[..operands.sum_count])
-        {
-            destinations.iter().for_each(|destination| destination[at].set(result));
-        }
-    }
-    sound
-}
-
-/// The largest real or imaginary part of `new`, and of its difference from `old`.
-pub(super) fn size_and_change<R: Real>(new: &[Complex<R>], old: &[Complex<R>]) -> [f64; 2] {
-    const LANES: usize = 16;
-    let (new, old): (&[R], &[R]) = (cast_slice(new), cast_slice(old));
-    let [mut sizes, mut changes] = [[R::zero(); LANES]; 2];
+/// The largest slot of `new`, and of its difference from `old`.
+pub(super) fn size_and_change<R: Real>(new: &[Cell<R>], old: &[Cell<R>]) -> [f64; 2] {
+    let [mut sizes, mut changes] = [Cell::<R>::default(); 2];
     let larger = |a: R, b: R| if a > b { a } else { b };
-    dispatch!(Level::new(), _ => for (new, old) in new.chunks(LANES).zip(old.chunks(LANES)) {
+    dispatch!(Level::new(), _ => for (new, old) in new.iter().zip(old) {
         for (((size, change), &new), &old) in sizes.iter_mut().zip(&mut changes).zip(new).zip(old) {
             (*size, *change) = (larger(new.abs(), *size), larger((new - old).abs(), *change));
         }

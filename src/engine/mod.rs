@@ -32,7 +32,7 @@ use crate::equation::{Collocation, Slopes};
 use crate::error::{Error, Result};
 use crate::flow::Symbols;
 use crate::formula::{Level, Recipe};
-use crate::fourier::{Spectrum, SpectrumMut, Threads, Workspace, check_room};
+use crate::fourier::{Capacity, Spectrum, SpectrumMut, Threads, Workspace, check_room};
 use crate::value::Real;
 
 /// A compiled [`Recipe`].
@@ -57,7 +57,7 @@ impl LinearPart {
 
     /// The largest ω, or 0 if none is real.
     pub(crate) fn highest_frequency(&self) -> f64 {
-        self.omega_squared(self.symbols.range()[1]).max(0.0).sqrt()
+        self.omega_squared(self.symbols.range[1]).max(0.0).sqrt()
     }
 }
 
@@ -84,7 +84,7 @@ impl<R: Real> Engine<R> {
         let transform = &collocation.transform;
         let registers = Registers::new(transform, highest as usize + 1);
         let registers = transform.layout.ranks.agree(registers)?;
-        let workspace = transform.workspace(Collocation::<R>::MEASURING)?;
+        let workspace = transform.workspace(Capacity::ONE_FIELD)?;
         Ok(Self { collocation, linear, registers, workspace, prepared: None, ffts: 0 })
     }
 

@@ -7,7 +7,7 @@ use super::graph::{Combination, Graph, Operand, Operation, Register, Source};
 use super::index_in;
 use super::schedule::{Draft, ModePass, Place};
 use crate::formula::{Level, Repeat};
-use crate::fourier::{Capacity, Traffic};
+use crate::fourier::Capacity;
 use crate::nonlinearity::Term;
 
 #[derive(Debug)]
@@ -29,6 +29,7 @@ pub(super) enum Instruction {
 pub(super) struct PointPass {
     pub(super) incoming: usize,
     pub(super) instructions: Vec<Instruction>,
+    /// The spares that go to Fourier space.
     pub(super) outgoing: Vec<usize>,
     slots: usize,
 }
@@ -195,10 +196,6 @@ impl Draft {
 }
 
 impl PointPass {
-    pub(super) fn traffic(&self) -> Traffic {
-        Traffic { incoming: self.incoming, outgoing: self.outgoing.len() }
-    }
-
     fn new(graph: &Graph, stage: usize, arguments: &[&Combination], results: &[usize]) -> Self {
         let mut pass =
             Self { incoming: arguments.len(), slots: arguments.len(), ..Self::default() };
@@ -238,7 +235,7 @@ impl PointPass {
             let terms =
                 [(1.0, result)].into_iter().chain(graph.evaluations[result].addends.clone());
             let slot = pass.sum(terms.map(|(weight, index)| (weight, slots[&index])).collect());
-            pass.outgoing.push(slot);
+            pass.outgoing.push(slot - pass.incoming);
         }
         pass
     }

@@ -1,7 +1,6 @@
 //! The stored spectra.
 
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, MathCell, s};
-use num_complex::Complex;
 
 use super::combine::Cells;
 use super::graph::Register;
@@ -9,6 +8,7 @@ use crate::error::Result;
 use crate::formula::Level;
 use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded, row, rows};
 use crate::value::Real;
+use crate::value::quad::{CELL, Cell};
 
 /// Which stored state plays each [`Level`]. Swapping two of them moves no data.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,31 +27,32 @@ impl Binding {
     }
 }
 
-/// Arrays of `[register × component][mode]`. A state takes no memory until it is written.
+/// Arrays of `[register × component][cell]`. A state takes no memory until it is written.
 #[derive(Clone)]
 pub(super) struct Registers<R: Real> {
-    states: Buffer<Complex<R>>,
-    extras: Buffer<Complex<R>>,
+    states: Buffer<Cell<R>>,
+    extras: Buffer<Cell<R>>,
     components: usize,
-    modes: usize,
+    cells: usize,
 }
 
-/// One thread's modes of all registers.
+/// One thread's cells of all registers.
 pub(super) struct Share<'a, R> {
     /// The states and the extras.
-    arrays: [ArrayViewMut2<'a, Complex<R>>; 2],
+    arrays: [ArrayViewMut2<'a, Cell<R>>; 2],
     addressing: Addressing,
 }
 
 impl<R: Real> Registers<R> {
     pub(super) fn new(transform: &Transform<R>, states: usize) -> Result<Self> {
-        let (components, modes) = (transform.components, transform.layout.own_modes());
-        let states = Buffer::zeroed((2 * states * components).saturating_mul(padded::<R>(modes)))?;
-        Ok(Self { states, extras: Buffer::zeroed(0)?, components, modes })
+        let (components, cells) = (transform.components, transform.cells());
+        let states =
+            Buffer::zeroed((2 * states * components).saturating_mul(padded::<Cell<R>>(cells)))?;
+        Ok(Self { states, extras: Buffer::zeroed(0)?, components, cells })
     }
 
     fn register_len(&self) -> usize {
-        self.components * padded::<R>(self.modes)
+        self.components * padded::<Cell<R>>(self.cells)
     }
 
     pub(super) fn extras(&self) -> usize {
@@ -66,33 +67,37 @@ impl<R: Real> Registers<R> {
 
     pub(super) fn bytes_with(&self, extras: usize) -> f64 {
         (self.states.len() as f64 + extras as f64 * self.register_len() as f64)
-            * size_of::<Complex<R>>() as f64
+            * size_of::<Cell<R>>() as f64
     }
 
     pub(super) fn state(&self, place: usize) -> [Spectrum<'_, R>; 2] {
         [0, 1].map(|part| {
             let register =
                 &self.states[(2 * place + part) * self.register_len()..][..self.register_len()];
-            let rows = ArrayView2::from_shape([self.components, padded::<R>(self.modes)], register);
-            rows.expect("cut to this shape").slice_move(s![.., ..self.modes])
+            let shape = [self.components, register.len() / self.components * CELL];
+            let rows = ArrayView2::from_shape(shape, register.as_flattened());
+            rows.expect("cut to this shape").slice_move(s![.., ..CELL * self.cells])
         })
     }
 
     pub(super) fn state_mut(&mut self, place: usize) -> [SpectrumMut<'_, R>; 2] {
-        let len = 2 * self.register_len();
-        rows(&mut self.states[place * len..][..len], self.modes)
-            .split_at(Axis(0), self.components)
-            .into()
+        let (len, shape) =
+            (2 * self.register_len(), [2 * self.components, CELL * padded::<Cell<R>>(self.cells)]);
+        let rows =
+            ArrayViewMut2::from_shape(shape, self.states[place * len..][..len].as_flattened_mut());
+        let rows = rows.expect("cut to this shape").slice_move(s![.., ..CELL * self.cells]);
+        rows.split_at(Axis(0), self.components).into()
     }
 
-    pub(super) fn shares(
-        &mut self,
-        len: usize,
+    /// Cuts all registers into parts with these numbers of cells.
+    pub(super) fn shares<'a>(
+        &'a mut self,
+        lens: &'a [usize],
         binding: Binding,
-    ) -> impl Iterator<Item = Share<'_, R>> + Send {
-        let mut rest = (rows(&mut self.states, self.modes), rows(&mut self.extras, self.modes));
+    ) -> impl Iterator<Item = Share<'a, R>> + Send {
+        let mut rest = (rows(&mut self.states, self.cells), rows(&mut self.extras, self.cells));
         let addressing = Addressing { components: self.components, binding };
-        std::iter::from_fn(move || {
+        lens.iter().map(move |&len| {
             let arrays = [&mut rest.0, &mut rest.1].map(|array| {
                 let whole = std::mem::replace(array, rows(&mut [], 0));
                 let cut = len.min(whole.ncols());
@@ -100,14 +105,14 @@ impl<R: Real> Registers<R> {
                 *array = later;
                 first
             });
-            Some(Share { arrays, addressing })
+            Share { arrays, addressing }
         })
     }
 }
 
 /// The same, for loops that read and write at once.
 pub(super) struct CellShare<'a, R> {
-    arrays: [ArrayView2<'a, MathCell<Complex<R>>>; 2],
+    arrays: [ArrayView2<'a, MathCell<Cell<R>>>; 2],
     addressing: Addressing,
 }
 
@@ -129,7 +134,7 @@ impl Addressing {
 }
 
 impl<R: Real> Share<'_, R> {
-    pub(super) fn get_mut(&mut self, register: Register, component: usize) -> &mut [Complex<R>] {
+    pub(super) fn get_mut(&mut self, register: Register, component: usize) -> &mut [Cell<R>] {
         let (array, index) = self.addressing.find(register, component);
         row(&mut self.arrays[array], index)
     }

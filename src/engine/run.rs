@@ -1,10 +1,9 @@
 //! Following a plan: this is where a step's time goes.
 
-use std::iter::repeat;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::combine::{Cells, Operands, combine, size_and_change};
+use super::combine::{Cells, Operands, add_up, combine, size_and_change};
 use super::graph::{Operation, Register};
 use super::plan::{Instruction, Plan, PointPass};
 use super::registers::{Binding, Share};
@@ -12,7 +11,7 @@ use super::schedule::{Loop, ModePass, Place};
 use super::tables::Tables;
 use super::{Engine, Program};
 use crate::formula::{Level, Part, Repeat};
-use crate::fourier::{Block, row};
+use crate::fourier::{Batch, Block, row};
 use crate::nonlinearity::{Kernel, Piece};
 use crate::ranks::Reduction;
 use crate::value::Real;
@@ -111,9 +110,9 @@ impl<R: Real> Engine<R> {
     fn mode_pass(&mut self, pass: &ModePass, run: &Run<'_, R>) {
         let (transform, symbols) = (&self.collocation.transform, &*self.linear.symbols);
         let headroom = R::of(2.0) * (R::max_value() / transform.layout.largest_value::<R>());
-        let shares = self.registers.shares(transform.modes_per_thread(), run.binding);
-        transform.mode_pass(&mut self.workspace, pass.traffic, shares, |share, mut block| {
-            let (components, runs) = (transform.components, symbols.runs(block.modes.clone()));
+        let mut shares = self.registers.shares(&transform.shares, run.binding);
+        transform.mode_pass(&mut self.workspace, pass.traffic, &mut shares, &|share, mut block| {
+            let (components, places) = (transform.components, &symbols.places[block.cells.clone()]);
             for component in 0..components {
                 let registers = share.cells();
                 let arrays = [block.fields.cell_view(), block.spare.cell_view()];
@@ -131,7 +130,7 @@ impl<R: Real> Engine<R> {
                     }
                 };
                 for each in &pass.loops {
-                    if !combine(&run.operands(each, cells), runs.clone(), headroom) {
+                    if !combine(&run.operands(each, cells), places, headroom) {
                         run.maxima.raise([1.0, 0.0, 0.0]);
                     }
                 }
@@ -143,23 +142,18 @@ impl<R: Real> Engine<R> {
     fn point_pass(&mut self, pass: &PointPass, moment: Moment) {
         let collocation = &*self.collocation;
         let (transform, kernel) = (&collocation.transform, &*collocation.kernel);
-        transform.point_pass(&mut self.workspace, pass.traffic(), repeat(()), |(), batch| {
-            for (piece, place) in collocation.pieces(batch.plane, batch.rows) {
-                let (fields, stride, len) =
-                    (&mut batch.fields[place.start..], batch.stride, place.len());
-                let mut written = 0;
+        let PointPass { incoming, ref outgoing, .. } = *pass;
+        transform.point_pass(&mut self.workspace, incoming, outgoing, &|batch| {
+            let Batch { stretch, fields, stride, spare, .. } = batch;
+            let (len, mut written) = (stretch.len * transform.components, 0);
+            collocation.on_piece(stretch, f64::NAN, |piece| {
                 for instruction in &pass.instructions {
-                    let (earlier, free) = batch.spare.split_at_mut(written * len);
-                    let slots =
-                        Slots { fields, stride, incoming: pass.incoming, earlier, free, len };
+                    let (earlier, free) = spare.split_at_mut(written * len);
+                    let slots = Slots { fields, stride, incoming, earlier, free, len };
                     slots.execute(instruction, kernel, piece, moment);
                     written += instruction.width();
                 }
-                for (field, slot) in pass.outgoing.iter().enumerate() {
-                    let result = &batch.spare[(slot - pass.incoming) * len..][..len];
-                    fields[field * stride..][..len].copy_from_slice(result);
-                }
-            }
+            });
         });
     }
 }
@@ -196,11 +190,13 @@ impl<R: Real> Run<'_, R> {
         share: &mut Share<'_, R>,
         [component, components]: [usize; 2],
     ) {
-        let len = block.modes.len();
+        let len = block.cells.len();
         for &(spare, place) in copies {
             let new = &row(&mut block.spare, spare * components + component)[..len];
             let old = match place {
-                Place::Field(index) => row(&mut block.fields, index * components + component),
+                Place::Field(index) => {
+                    &mut row(&mut block.fields, index * components + component)[..len]
+                }
                 Place::Register(register) => {
                     &mut share.get_mut(register, component)[block.offset..][..len]
                 }
@@ -253,14 +249,9 @@ impl<R: Real> Slots<'_, R> {
                 let second = &mut later[..self.len];
                 kernel.force_and_derivative(at(steps), [u, a, a].map(read), [first, second]);
             }
+            Instruction::Sum(ref terms) if terms.is_empty() => first.fill(R::zero()),
             Instruction::Sum(ref terms) => {
-                first.fill(R::zero());
-                for &(weight, slot) in terms {
-                    first
-                        .iter_mut()
-                        .zip(read(slot))
-                        .for_each(|(sum, &value)| *sum += R::of(weight) * value);
-                }
+                add_up(terms.iter().map(|&(weight, slot)| (R::of(weight), read(slot))), first);
             }
         }
     }

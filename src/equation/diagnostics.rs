@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::{Collocation, Discrete};
 use crate::error::{Result, finite_result};
-use crate::fourier::Spectrum;
+use crate::fourier::{Capacity, Spectrum};
 use crate::nonlinearity::Term;
 use crate::value::{Real, Value, epsilon};
 
@@ -35,7 +35,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         if !kernel.provides(Term::Potential) {
             return Err(Term::Potential.missing("the energy"));
         }
-        let mut workspace = transform.workspace(Collocation::<V::Real>::MEASURING)?;
+        let mut workspace = transform.workspace(Capacity::ONE_FIELD)?;
         let (mean, _) =
             self.collocation.tally(&mut workspace, u, time, |piece, u, [values, ..], tally| {
                 kernel.evaluate(Term::Potential, piece, [u; 3], values);
@@ -51,7 +51,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         let (grid, sampling) = (self.grid(), self.collocation.transform.sampling);
         let driven = sampling.cutoff.unwrap_or(grid.layout().shape.map(|points| points / 2));
         let mut sums = [0.0; 3];
-        grid.layout().for_each_mode(|mode| {
+        self.spectra.layout().for_each_mode(|mode| {
             let stiffness = self.equation.symbol(grid.wavenumber(mode.waves)).abs();
             let energy = mode.power(v) + (stiffness + self.flow.mass_squared()) * mode.power(u);
             let is_short =
@@ -61,14 +61,14 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         });
         let [long, short, power] = grid.ranks().sum(sums);
         // A constant field has no energy but that of round-off, which is no sign of a coarse grid.
-        let floor = epsilon::<V::Real>() * power * self.flow.symbols.range()[1].abs();
+        let floor = epsilon::<V::Real>() * power * self.flow.symbols.range[1].abs();
         short / (long + short).max(floor).max(f64::MIN_POSITIVE)
     }
 
     /// −∫ v·∇u.
     pub(crate) fn momentum(&self, [u, v]: Spectra<'_, V>) -> Result<[f64; D]> {
         let (grid, mut sums) = (self.grid(), [0.0; D]);
-        grid.layout().for_each_mode(|mode| {
+        self.spectra.layout().for_each_mode(|mode| {
             for (axis, sum) in sums.iter_mut().enumerate() {
                 let derivative =
                     grid.derivative_symbol(mode.waves, from_fn(|a| u32::from(a == axis)));
@@ -83,7 +83,9 @@ impl<V: Value, const D: usize> Discrete<V, D> {
     pub(crate) fn charge(&self, [u, v]: Spectra<'_, V>) -> Result<f64> {
         let [(u1, u2), (v1, v2)] = [u, v].map(|field| field.split_at(ndarray::Axis(0), 1));
         let (grid, mut sum) = (self.grid(), 0.0);
-        grid.layout().for_each_mode(|mode| sum += (mode.overlap(u1, v2) - mode.overlap(u2, v1)).re);
+        self.spectra
+            .layout()
+            .for_each_mode(|mode| sum += (mode.overlap(u1, v2) - mode.overlap(u2, v1)).re);
         finite_result("the charge", grid.volume() * grid.ranks().sum([sum])[0])
     }
 }

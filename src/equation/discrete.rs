@@ -8,9 +8,9 @@ use ndarray::ArrayView3;
 use super::{Collocation, KleinGordon};
 use crate::error::{Error, Result};
 use crate::flow::LinearFlow;
-use crate::fourier::{Threads, Transform};
+use crate::fourier::{Stretch, Threads, Transform};
 use crate::grid::{Grid, Spectra};
-use crate::nonlinearity::{Piece, Term, check_at};
+use crate::nonlinearity::{Lattice, Term, check_at};
 use crate::value::{Real, Value, components, weighted_sum};
 
 /// The points of the initial data on which the nonlinearity is checked.
@@ -37,30 +37,27 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             }
         });
         let coefficients = coefficients.transpose()?;
-        let flow = match &equation.dispersion {
-            Some(law) => LinearFlow::with_dispersion(grid, equation.mass, &**law)?,
-            None => LinearFlow::new(grid, equation.mass)?,
-        };
+        let layout = equation.layout();
+        let law = equation.dispersion.as_deref().map(|law| law as _);
+        let flow = LinearFlow::in_layout(grid, layout, equation.mass, law)?;
 
         // Ranks usually have a core each, so threads inside them must be asked for.
         let allowed = threads.or((ranks.count > 1).then_some(1));
-        let [planes, rows, len] = sampling.points;
-        let own_planes = planes.div_ceil(ranks.count);
-        let threads = ranks.agree(Threads::new(allowed, own_planes, own_planes * rows * len))?;
-        let spectra = Spectra::new(&grid, threads.clone());
+        let threads = ranks.agree(Threads::new(allowed, sampling.divisibility(&layout)))?;
+        let spectra = Spectra::on_threads(&grid, layout, threads.clone());
         let transform = match sampling.cutoff {
-            Some(_) => Transform::new(grid.layout(), sampling, V::COMPONENTS, threads),
+            Some(_) => Transform::new(layout, sampling, V::COMPONENTS, threads),
             None => spectra.transform.clone(),
         };
         let step_along = |axis: usize| from_fn(|a| if a == axis { fine.spacing()[a] } else { 0.0 });
-        let steps = Grid::<D>::spread(from_fn(step_along), [0.0; 3]);
-        let collocation = Collocation {
-            first_plane: transform.own_planes().start,
-            transform,
-            kernel: equation.kernel.clone(),
-            coefficients,
-            steps,
+        let lattice = Lattice {
+            counts: [sampling.points[1] as f64, sampling.points[2] as f64],
+            first_plane: fine.slab().start as f64,
+            origin: [0.0; 3],
+            steps: Grid::<D>::spread(from_fn(step_along), [0.0; 3]),
         };
+        let collocation =
+            Collocation { transform, kernel: equation.kernel.clone(), coefficients, lattice };
         Ok(Self { equation, flow, spectra, collocation: Arc::new(collocation) })
     }
 
@@ -81,23 +78,25 @@ impl<V: Value, const D: usize> Discrete<V, D> {
                 [0.819_172, 0.671_043, 0.549_700].map(|stride| (stride * sample as f64).fract());
             let index_in =
                 |shape: [usize; 3]| from_fn(|a| (fractions[a] * shape[a] as f64) as usize);
-            let [_, rows, len] = self.collocation.transform.sampling.points;
+            let [planes, rows, len] = self.collocation.transform.sampling.points;
             let [plane, row, point]: [usize; 3] =
-                index_in([self.collocation.transform.own_planes().len(), rows, len]);
-            let piece =
-                Piece { time, ..self.collocation.piece(plane, row..row + 1, point..point + 1) };
+                index_in([ranks.own_share(planes).len(), rows, len]);
+            let point = (plane * rows + row) * len + point;
             let index: [usize; 3] = index_in(u.dim().into());
-
-            let value = components(&u[index]);
-            let mut force = value.to_vec();
-            kernel.evaluate(Term::Force, piece, [value; 3], &mut force);
-            if !force.iter().all(|component| component.widen().is_finite()) {
-                return Err(Error::NonFiniteForce { u: value.iter().map(|u| u.widen()).collect() });
-            }
-            // Where u starts at zero, only v tells where it is going.
-            let later = weighted_sum([(Real::of(1.0), u[index]), (Real::of(0.25), v[index])]);
-            check_at(kernel, value, piece)
-                .and_then(|()| check_at(kernel, components(&later), piece))
+            self.collocation.on_piece(Stretch::of(point..point + 1), time, |piece| {
+                let value = components(&u[index]);
+                let mut force = value.to_vec();
+                kernel.evaluate(Term::Force, piece, [value; 3], &mut force);
+                if !force.iter().all(|component| component.widen().is_finite()) {
+                    return Err(Error::NonFiniteForce {
+                        u: value.iter().map(|u| u.widen()).collect(),
+                    });
+                }
+                // Where u starts at zero, only v tells where it is going.
+                let later = weighted_sum([(Real::of(1.0), u[index]), (Real::of(0.25), v[index])]);
+                check_at(kernel, value, piece)
+                    .and_then(|()| check_at(kernel, components(&later), piece))
+            })
         };
         ranks.agree(ranks.or_abort(|| (0..SAMPLES.min(u.len())).try_for_each(check_sample)))
     }
@@ -105,6 +104,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
     /// Numbers that tell this equation from most others, each with the setting that it stands for.
     #[cfg(feature = "checkpoint")]
     pub(crate) fn signature(&self) -> [(&'static str, f64); 6] {
+        use crate::nonlinearity::Piece;
         let (equation, lengths) = (&self.equation, self.grid().lengths());
         let k = lengths.map(|length| std::f64::consts::TAU / length);
         let k: [f64; D] = from_fn(|axis| (axis + 2) as f64 * k[axis]);
@@ -123,7 +123,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         let force_at = |u: f64| {
             let (u, mut force) =
                 (vec![Real::of(u); V::COMPONENTS], vec![Real::of(0.0); V::COMPONENTS]);
-            let piece = Piece { first: [1, 0, 0], steps: &[origin; 3], time: 0.75, ..Piece::PROBE };
+            let piece = Piece { lattice: &Lattice::at(origin), time: 0.75, ..Piece::PROBE };
             equation.kernel.evaluate(Term::Force, piece, [&u; 3], &mut force);
             force.into_iter().map(Real::widen).sum()
         };

@@ -19,6 +19,7 @@ pub(crate) use collocation::Collocation;
 pub(crate) use discrete::Discrete;
 pub(crate) use slopes::Slopes;
 
+use crate::fourier::Layout;
 use crate::grid::{Grid, squared_norm};
 use crate::nonlinearity::{Kernel, Nonlinearity, kernel};
 use crate::value::Value;
@@ -93,6 +94,14 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
     /// The grid on which it is posed.
     pub fn grid(&self) -> &Grid<D> {
         &self.grid
+    }
+
+    /// How a solver of this equation keeps its spectra.
+    pub(crate) fn layout(&self) -> Layout {
+        match self.dealiasing {
+            Dealiasing::Padding(_) => self.grid.layout().in_lines(),
+            _ => self.grid.layout(),
+        }
     }
 
     /// ω² − m² at the wavenumber `k`.

@@ -1,9 +1,12 @@
 //! The size of f′ on a field, which sets the shift and the pace of the guard and the filter.
 
+use fearless_simd::Level;
+
 use super::Collocation;
 use super::collocation::Spare;
 use crate::fourier::{Spectrum, Tally, Workspace};
 use crate::nonlinearity::{Piece, Term};
+use crate::simd::dispatch;
 use crate::value::{Real, epsilon};
 
 pub(crate) struct Slopes {
@@ -33,7 +36,7 @@ impl<R: Real> Collocation<R> {
                 self.jacobian_column(piece, u, along, step, [column, first, second]);
                 if components == 1 {
                     // The same, but compiled for this count.
-                    add_column(column, [0, 1], shift, tally);
+                    dispatch!(Level::new(), _ => add_column(column, [0, 1], shift, tally));
                 } else {
                     add_column(column, [along, components], shift, tally);
                 }

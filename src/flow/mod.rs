@@ -7,14 +7,13 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use ndarray::{Array, ArrayRef, Dim, Dimension};
-use num_complex::Complex;
 
 pub(crate) use stumpff::{Stumpff, first_two};
-pub(crate) use symbols::{Run, Runs, Symbols};
+pub(crate) use symbols::Symbols;
 
 use crate::error::{Error, Result, finite_result, require, require_finite};
-use crate::fourier::{Spectrum, widen};
-use crate::grid::{Grid, squared_norm};
+use crate::fourier::{Layout, Spectrum};
+use crate::grid::{Grid, Spectra, squared_norm};
 use crate::value::{Real, Value};
 
 /// A field u and its rate v = u_t.
@@ -48,10 +47,7 @@ impl<const D: usize> LinearFlow<D> {
     /// # Errors
     /// If the mass or some ω² is not finite.
     pub fn new(grid: Grid<D>, mass: f64) -> Result<Self> {
-        Self::from_symbol(grid, mass, |waves| {
-            let value = squared_norm(grid.wavenumber(waves));
-            [value, value]
-        })
+        Self::in_layout(grid, grid.layout(), mass, None)
     }
 
     /// The flow with ω² = `dispersion`(k) + `mass`².
@@ -66,10 +62,22 @@ impl<const D: usize> LinearFlow<D> {
         mass: f64,
         dispersion: impl Fn([f64; D]) -> f64,
     ) -> Result<Self> {
-        let layout = grid.layout();
+        Self::in_layout(grid, grid.layout(), mass, Some(&dispersion))
+    }
+
+    pub(crate) fn in_layout(
+        grid: Grid<D>,
+        layout: Layout,
+        mass: f64,
+        dispersion: Option<&dyn Fn([f64; D]) -> f64>,
+    ) -> Result<Self> {
+        let Some(dispersion) = dispersion else {
+            let symbol = |waves| [squared_norm(grid.wavenumber(waves)); 2];
+            return Self::from_symbol(grid, layout, mass, symbol);
+        };
         let at =
             |waves: [i64; 3]| [waves, waves.map(|n| -n)].map(|n| dispersion(grid.wavenumber(n)));
-        Self::from_symbol(grid, mass, |waves| {
+        Self::from_symbol(grid, layout, mass, |waves| {
             let alias =
                 from_fn(|a| if layout.is_nyquist(a, waves[a]) { -waves[a] } else { waves[a] });
             let own = at(waves);
@@ -84,13 +92,14 @@ impl<const D: usize> LinearFlow<D> {
     /// `symbol` gives the law at k and at −k.
     fn from_symbol(
         grid: Grid<D>,
+        layout: Layout,
         mass: f64,
         symbol: impl Fn([i64; 3]) -> [f64; 2],
     ) -> Result<Self> {
         require("the mass", mass, (mass * mass).is_finite(), "finite, and so must its square")?;
         let mut fault = None;
         let symbols = grid.ranks().or_abort(|| {
-            Symbols::new(grid.layout(), |waves| {
+            Symbols::new(layout, &mut |waves| {
                 let pair @ [value, mirrored] = symbol(waves);
                 if !is_even(pair) && fault.is_none() {
                     let wavenumber = grid.wavenumber(waves).to_vec();
@@ -139,19 +148,21 @@ impl<const D: usize> LinearFlow<D> {
         Dim<[usize; D]>: Dimension,
     {
         require_finite("the time", t)?;
-        let spectra = self.grid.spectra();
+        let spectra = Spectra::new(&self.grid, self.symbols.layout);
         let (mut u, mut v) = (spectra.analyse("u", u)?, spectra.analyse("v", v)?);
         let functions = [Stumpff::new(k), Stumpff::new(k.saturating_add(1))];
-        let narrow = |value: Complex<f64>| Complex::new(Real::of(value.re), Real::of(value.im));
-        for (mode, index) in self.symbols.runs(0..u.ncols()).flat_map(Run::indices) {
-            let omega_squared = self.symbols.values()[index] + self.mass_squared();
+        let entry = |symbol: &f64| {
+            let omega_squared = symbol + self.mass_squared();
             let basis = first_two(t, omega_squared);
             let [a, b] = functions.each_ref().map(|c| c.at(t * t * omega_squared, basis));
-            for (u, v) in u.column_mut(mode).into_iter().zip(v.column_mut(mode)) {
-                let (old_u, old_v) = (widen(*u), widen(*v));
-                *u = narrow(a * old_u + t * b * old_v);
-                *v = narrow(a * old_v - t * b * omega_squared * old_u);
-            }
+            [a, t * b, -t * b * omega_squared]
+        };
+        let entries: Vec<[f64; 3]> = self.symbols.values().iter().map(entry).collect();
+        for (((_, slot), u), v) in u.indexed_iter_mut().zip(&mut v) {
+            let [diagonal, upper, lower] = entries[self.symbols.index(slot)];
+            let (old_u, old_v) = (u.widen(), v.widen());
+            *u = Real::of(diagonal * old_u + upper * old_v);
+            *v = Real::of(diagonal * old_v + lower * old_u);
         }
         Ok((spectra.synthesise(u.view())?, spectra.synthesise(v.view())?))
     }
@@ -165,7 +176,7 @@ impl<const D: usize> LinearFlow<D> {
         u: &ArrayRef<V, impl Dimension>,
         v: &ArrayRef<V, impl Dimension>,
     ) -> Result<f64> {
-        let spectra = self.grid.spectra();
+        let spectra = Spectra::new(&self.grid, self.symbols.layout);
         let (u, v) = (spectra.analyse("u", u)?, spectra.analyse("v", v)?);
         finite_result("the energy", self.energy_parts(u.view(), v.view()).iter().sum())
     }

@@ -1,94 +1,75 @@
-//! The dispersion law at every mode, stored once for each distinct line along axis 0.
+//! The dispersion law at every mode, stored once for each distinct cell of a spectrum.
 //!
 //! The engine's tables have the same arrangement. On a cube that makes them about ten times
 //! smaller than a spectrum's worth, so that they cost little memory and little traffic.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
-use crate::fourier::{Layout, Spectrum, widen};
+use fearless_simd::Level;
+
+use crate::fourier::{Layout, Spectrum};
+use crate::simd::dispatch;
 use crate::value::Real;
+use crate::value::quad::{CELL, QUAD};
 
 #[derive(Debug)]
 pub(crate) struct Symbols {
-    layout: Layout,
-    /// The distinct lines, end to end.
-    values: Vec<f64>,
-    lines: Vec<Line>,
-    line_len: usize,
+    pub(crate) layout: Layout,
+    /// For each cell, the entry that serves it.
+    pub(crate) places: Vec<u32>,
+    /// For each entry, the law in its four lanes, and their weights in a norm.
+    values: Vec<[f64; QUAD]>,
+    weights: Vec<[f32; QUAD]>,
+    /// The least and the largest value on any rank.
+    pub(crate) range: [f64; 2],
+    /// The slot of k = 0, if this rank has it.
+    mean: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Line {
-    start: usize,
-    /// The line is even in k₀, so only k₀ ≥ 0 is stored.
-    folded: bool,
-}
-
-/// Neighbouring modes whose values are neighbours too.
-#[derive(Clone, Debug)]
-pub(crate) struct Run {
-    pub(crate) modes: Range<usize>,
-    /// The lowest index among their values.
-    pub(crate) start: usize,
-    /// The first mode has the last value.
-    pub(crate) reversed: bool,
-}
-
-impl Run {
-    /// Pairs each mode with the index of its value.
-    #[inline]
-    pub(crate) fn indices(self) -> impl Iterator<Item = (usize, usize)> {
-        let last = self.start + self.modes.len().saturating_sub(1);
-        let index = move |offset| if self.reversed { last - offset } else { self.start + offset };
-        self.modes.enumerate().map(move |(offset, mode)| (mode, index(offset)))
-    }
-}
+/// The bits of an entry's values and weights.
+type Entry = ([u64; QUAD], [u32; QUAD]);
 
 impl Symbols {
-    pub(super) fn new(layout: Layout, mut symbol: impl FnMut([i64; 3]) -> f64) -> Self {
-        let line_len =
-            if layout.shape[0] > 1 { layout.shape[0] } else { layout.own_modes().max(1) };
-        let mut symbols = Self { layout, values: Vec::new(), lines: Vec::new(), line_len };
-        let mut seen: HashMap<Box<[u64]>, Line> = HashMap::new();
-        let mut line = Vec::with_capacity(line_len);
-        layout.for_each_mode(|mode| {
-            line.push(symbol(mode.waves).to_bits());
-            if line.len() < line_len {
-                return;
+    pub(super) fn new(layout: Layout, symbol: &mut dyn FnMut([i64; 3]) -> f64) -> Self {
+        let (mut places, mut values, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut known, mut block, mut mean) = (HashMap::<Entry, u32>::new(), Vec::new(), None);
+        let has_repeats = layout.points() > layout.shape[2];
+        layout.for_each_block(&mut |cells, modes| {
+            // An idle lane holds 0, so any value that the law takes will do there.
+            let idle = symbol([0; 3]).to_bits();
+            block.clear();
+            block.resize(cells, ([idle; QUAD], [0; QUAD]));
+            for mode in modes {
+                let (entry, lane) = (&mut block[mode.slot / CELL - places.len()], mode.slot % QUAD);
+                entry.0[lane] = symbol(mode.waves).to_bits();
+                entry.1[lane] = (mode.weight as f32).to_bits();
+                mean = mean.or((mode.waves == [0; 3]).then_some(mode.slot));
             }
-            let folded = line[1..].iter().eq(line[1..].iter().rev());
-            let stored = &line[..if folded { line_len / 2 + 1 } else { line_len }];
-            let entry = seen.get(stored).copied().unwrap_or_else(|| {
-                let entry = Line { start: symbols.values.len(), folded };
-                symbols.values.extend(stored.iter().copied().map(f64::from_bits));
-                seen.insert(stored.into(), entry);
-                entry
-            });
-            symbols.lines.push(entry);
-            line.clear();
+            places.extend(block.iter().map(|&entry| {
+                let mut add = || {
+                    values.push(entry.0.map(f64::from_bits));
+                    weights.push(entry.1.map(f32::from_bits));
+                    values.len() as u32 - 1
+                };
+                if has_repeats { *known.entry(entry).or_insert_with(add) } else { add() }
+            }));
         });
-        symbols
+        let range = [-1.0, 1.0].map(|sign| {
+            let own = values.as_flattened().iter().map(|value| sign * value);
+            sign * layout.ranks.max(own.fold(f64::NEG_INFINITY, f64::max))
+        });
+        Self { layout, places, values, weights, range, mean }
     }
 
+    /// The entries, end to end.
     pub(crate) fn values(&self) -> &[f64] {
-        &self.values
+        self.values.as_flattened()
     }
 
-    /// The least and the largest value on any rank.
-    pub(crate) fn range(&self) -> [f64; 2] {
-        [-1.0, 1.0].map(|sign| {
-            let own =
-                self.values.iter().map(|value| sign * value).fold(f64::NEG_INFINITY, f64::max);
-            sign * self.layout.ranks.max(own)
-        })
-    }
-
-    /// Splits `modes` into runs.
+    /// The index among [`Self::values`] that serves `slot`.
     #[inline]
-    pub(crate) fn runs(&self, modes: Range<usize>) -> Runs<'_> {
-        let (line, offset) = (modes.start / self.line_len, modes.start % self.line_len);
-        Runs { symbols: self, modes, line, offset }
+    pub(crate) fn index(&self, slot: usize) -> usize {
+        QUAD * self.places[slot / CELL] as usize + slot % QUAD
     }
 
     /// Σ weight(symbol)·|û|² over the modes of all ranks.
@@ -97,59 +78,31 @@ impl Symbols {
         spectrum: Spectrum<'_, R>,
         weight: impl Fn(f64) -> f64,
     ) -> f64 {
-        let mut sum = 0.0;
+        let mut sums = [0.0; QUAD];
         for component in spectrum.outer_iter() {
-            let component = component.to_slice().expect("spectra are contiguous");
-            let term =
-                |(mode, index)| weight(self.values[index]) * widen::<R>(component[mode]).norm_sqr();
-            for (modes, multiplicity) in self.layout.weighted_ranges() {
-                let runs = self.runs(modes).map(|run| run.indices().map(term).sum::<f64>());
-                sum += multiplicity * runs.sum::<f64>();
-            }
+            let cells = component.to_slice().expect("spectra are contiguous").as_chunks::<CELL>().0;
+            dispatch!(Level::new(), _ => for (cell, &place) in cells.iter().zip(&self.places) {
+                let (values, weights) = (self.values[place as usize], self.weights[place as usize]);
+                for lane in 0..QUAD {
+                    let power = cell[lane].widen().powi(2) + cell[QUAD + lane].widen().powi(2);
+                    sums[lane] += f64::from(weights[lane]) * weight(values[lane]) * power;
+                }
+            });
         }
-        self.layout.ranks.sum([sum])[0]
+        self.layout.ranks.sum([sums.iter().sum()])[0]
     }
 
-    /// The term of [`Self::weighted_power`] for k = 0, which is the first mode of the first rank.
+    /// The term of [`Self::weighted_power`] for k = 0.
     pub(crate) fn weighted_mean_power<R: Real>(
         &self,
         spectrum: Spectrum<'_, R>,
         weight: impl Fn(f64) -> f64,
     ) -> f64 {
-        let ranks = self.layout.ranks;
-        let power = || spectrum.column(0).iter().map(|&mean| widen(mean).norm_sqr()).sum::<f64>();
-        ranks.sum([if ranks.rank == 0 { weight(self.values[0]) * power() } else { 0.0 }])[0]
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct Runs<'a> {
-    symbols: &'a Symbols,
-    /// Those still to come, and the place of the first of them.
-    modes: Range<usize>,
-    line: usize,
-    offset: usize,
-}
-
-impl Iterator for Runs<'_> {
-    type Item = Run;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Run> {
-        if self.modes.is_empty() {
-            return None;
-        }
-        let (line, line_len) = (self.symbols.lines[self.line], self.symbols.line_len);
-        let fold = if line.folded { line_len.div_ceil(2) } else { line_len };
-        let reversed = self.offset >= fold;
-        let len = self.modes.len().min(if reversed { line_len } else { fold } - self.offset);
-        let start = if reversed { line_len + 1 - self.offset - len } else { self.offset };
-        let modes = self.modes.start..self.modes.start + len;
-        self.modes.start += len;
-        self.offset += len;
-        if self.offset == line_len {
-            (self.line, self.offset) = (self.line + 1, 0);
-        }
-        Some(Run { modes, start: line.start + start, reversed })
+        let term = self.mean.map_or(0.0, |slot| {
+            let power: f64 = spectrum.column(slot).iter().map(|mean| mean.widen().powi(2)).sum();
+            let index = self.index(slot);
+            f64::from(self.weights.as_flattened()[index]) * weight(self.values()[index]) * power
+        });
+        self.layout.ranks.sum([term])[0]
     }
 }

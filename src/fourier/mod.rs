@@ -1,27 +1,32 @@
 //! Fourier transforms of real fields, as two passes over memory that callers fill with their work.
 //!
-//! The [point pass](Transform::point_pass) takes each plane to physical space and back. The
-//! [mode pass](Transform::mode_pass) does the same for axis 0, the other way round. Between them
-//! a field rests, half transformed, in a [`Workspace`].
+//! The [point pass](Transform::point_pass) takes a field to physical space and back, a few hundred
+//! points at a time. The [mode pass](Transform::mode_pass) does the same for its spectrum. Between
+//! them a field rests, half transformed, in a [`Workspace`].
+//!
+//! Two transforms stand behind the passes: [`remainder`] for the lengths that suit it, and
+//! [`lines`] for all others. Only this module knows in which order either leaves modes and points.
+//! Others ask the [`Layout`] for each [`Mode`], and a [`Stretch`] for its points.
 
 mod buffer;
-mod complex;
-mod exchange;
 mod layout;
-mod mode_pass;
-mod point_pass;
-mod real;
+mod lines;
+mod passes;
+#[cfg(feature = "checkpoint")]
+mod portable;
+mod remainder;
+#[cfg(test)]
+mod tests;
 mod threads;
 mod transform;
-mod transpose;
-mod untangle;
 mod whole;
 mod workspace;
 
+pub use remainder::fast_length;
+
 pub(crate) use buffer::{Buffer, check_room};
-pub(crate) use layout::{Layout, Spectrum, SpectrumMut, widen};
-pub(crate) use mode_pass::Block;
-pub(crate) use point_pass::Batch;
+pub(crate) use layout::{Layout, Mode, Spectrum, SpectrumMut};
+pub(crate) use passes::{Batch, Block, PIECE_POINTS, Stretch, Tally, Traffic};
 pub(crate) use threads::Threads;
 pub(crate) use transform::{Sampling, Transform};
-pub(crate) use workspace::{Capacity, PIECE_POINTS, Tally, Traffic, Workspace, padded, row, rows};
+pub(crate) use workspace::{Capacity, Workspace, padded, row, rows};

@@ -23,9 +23,9 @@ pub(crate) struct Threads {
 impl Threads {
     pub(crate) const ONE: Self = Self { count: 1, pool: None };
 
-    /// As many of the `allowed` threads as pay on `planes` planes with `points` points in all.
-    pub(crate) fn new(allowed: Option<usize>, planes: usize, points: usize) -> Result<Self> {
-        let useful = (points / POINTS_PER_THREAD).min(planes);
+    /// As many of the `allowed` threads as pay for `points` points, in at most `parts` parts.
+    pub(crate) fn new(allowed: Option<usize>, [parts, points]: [usize; 2]) -> Result<Self> {
+        let useful = (points / POINTS_PER_THREAD).min(parts);
         require("the number of threads", 0.0, allowed != Some(0), "at least 1")?;
         if useful <= 1 || allowed == Some(1) {
             return Ok(Self::ONE);

@@ -1,24 +1,20 @@
-//! The plans and sizes of a transform. They never change.
+//! One face for both transforms. Its plans never change.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use num_complex::Complex;
-
-use super::complex::ComplexFft;
 use super::layout::Layout;
-use super::real::RealFft;
+use super::lines::Lines;
+use super::passes::{Batch, Block, PointWork, Traffic};
+use super::remainder::Remainder;
 use super::threads::Threads;
+use super::workspace::{Capacity, Room, Workspace};
+use crate::error::Result;
 use crate::value::Real;
-
-// Found by measurement. Half or twice each is within a tenth as fast.
-const BATCH_ROWS: usize = 8;
-const BLOCK_BYTES: usize = 16 << 10;
-const STRIP_BYTES: usize = 256 << 10;
-const STRIP_ROW_BYTES: usize = 512;
 
 /// The points on which physical space is sampled, and the modes that reach it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sampling {
+    /// They differ from the grid's only in a layout that is [in lines](Layout::in_lines).
     pub(crate) points: [usize; 3],
     /// The most waves along each axis that pass, either way. `None` passes all, on the grid's points.
     pub(crate) cutoff: Option<[usize; 3]>,
@@ -27,6 +23,13 @@ pub(crate) struct Sampling {
 impl Sampling {
     pub(crate) fn plain(layout: &Layout) -> Self {
         Self { points: layout.shape, cutoff: None }
+    }
+
+    /// The most parts into which threads can cut a rank's point pass, and the points in all of them.
+    pub(crate) fn divisibility(&self, layout: &Layout) -> [usize; 2] {
+        let planes = self.points[0].div_ceil(layout.ranks.count);
+        let points = planes * self.points[1] * self.points[2];
+        [if layout.tree.is_some() { points } else { planes }, points]
     }
 }
 
@@ -37,83 +40,103 @@ pub(crate) struct Transform<R> {
     /// Real components of a field.
     pub(crate) components: usize,
     pub(crate) threads: Threads,
-    pub(super) across_planes: ComplexFft<R>,
-    pub(super) across_rows: ComplexFft<R>,
-    pub(super) along_rows: RealFft<R>,
+    /// The cells of each thread's part of a spectrum in the mode pass.
+    pub(crate) shares: Arc<[usize]>,
+    method: Method<R>,
+}
+
+#[derive(Clone)]
+enum Method<R> {
+    Lines(Arc<Lines<R>>),
+    Remainder(Arc<Remainder<R>>),
 }
 
 impl<R: Real> Transform<R> {
+    #[inline(never)]
     pub(crate) fn new(
         layout: Layout,
         sampling: Sampling,
         components: usize,
         threads: Threads,
     ) -> Self {
-        Self {
-            layout,
-            sampling,
-            components,
-            threads,
-            across_planes: ComplexFft::new(sampling.points[0]),
-            across_rows: ComplexFft::new(sampling.points[1]),
-            along_rows: RealFft::new(sampling.points[2]),
+        let (shares, method) = match layout.tree {
+            Some(tree) => {
+                let plan = Remainder::new(tree, sampling.cutoff, components, threads.count());
+                (plan.shares().collect(), Method::Remainder(plan.into()))
+            }
+            None => {
+                let plan = Lines::new(&layout, sampling, components, threads.count());
+                (plan.shares().collect(), Method::Lines(plan.into()))
+            }
+        };
+        Self { layout, sampling, components, threads, shares, method }
+    }
+
+    /// The cells of this rank's spectrum.
+    pub(crate) fn cells(&self) -> usize {
+        self.shares.iter().sum()
+    }
+
+    fn room(&self) -> Room {
+        match &self.method {
+            Method::Lines(plan) => plan.room(),
+            Method::Remainder(plan) => plan.room(),
         }
     }
 
-    /// This rank's planes of the sampling points.
-    pub(crate) fn own_planes(&self) -> Range<usize> {
-        self.layout.ranks.own_share(self.sampling.points[0])
+    #[inline(never)]
+    pub(crate) fn workspace(&self, capacity: Capacity) -> Result<Workspace<R>> {
+        let workspace =
+            Workspace::new(&self.room(), capacity, self.components, self.threads.count());
+        self.layout.ranks.agree(workspace)
     }
 
-    /// Rows that the point pass takes together.
-    pub(super) fn batch_rows(&self) -> usize {
-        self.sampling.points[1].min(BATCH_ROWS)
+    /// About the size of a workspace's large arrays.
+    pub(crate) fn workspace_bytes(&self, capacity: Capacity) -> f64 {
+        let Room { near, far, .. } = self.room();
+        (near + far) as f64 * (capacity.fields * self.components * size_of::<R>()) as f64
     }
 
-    /// The room for one field of a batch. It is no multiple of a page, where fields would collide.
-    pub(super) fn batch_len(&self) -> usize {
-        (self.batch_rows() * self.sampling.points[2] * self.components).next_multiple_of(16) + 16
+    /// Brings the `incoming` first fields to physical space, and calls `work` on each batch. The
+    /// spares that `outgoing` lists then become the first fields.
+    #[inline(never)]
+    pub(crate) fn point_pass(
+        &self,
+        workspace: &mut Workspace<R>,
+        incoming: usize,
+        outgoing: &[usize],
+        work: &(dyn Fn(Batch<'_, R>) + Sync),
+    ) {
+        let work = PointWork { incoming, outgoing, work };
+        match &self.method {
+            Method::Lines(plan) => plan.point_pass(workspace, &work),
+            Method::Remainder(plan) => plan.point_pass(workspace, &work),
+        }
     }
 
-    fn line_bytes(&self) -> usize {
-        self.sampling.points[0] * size_of::<Complex<R>>()
-    }
-
-    /// Columns that the mode pass works on together, in the first-level cache.
-    pub(super) fn block_columns(&self) -> usize {
-        1 << (BLOCK_BYTES / self.line_bytes()).max(1).ilog2()
-    }
-
-    /// Columns that it transposes together: as wide a piece of each plane as the next cache allows.
-    pub(super) fn strip_columns(&self) -> usize {
-        let fitting = 1 << (STRIP_BYTES / self.line_bytes()).max(8).ilog2();
-        self.block_columns().max(fitting.min(STRIP_ROW_BYTES / size_of::<Complex<R>>()))
-    }
-
-    pub(super) fn planes_per_thread(&self) -> usize {
-        self.own_planes().len().div_ceil(self.threads.count()).max(1)
-    }
-
-    pub(super) fn columns_per_thread(&self) -> usize {
-        let share = self.layout.own_columns().len().div_ceil(self.threads.count());
-        share.max(1).next_multiple_of(self.strip_columns())
-    }
-
-    /// The length of each thread's part of a spectrum in the mode pass.
-    pub(crate) fn modes_per_thread(&self) -> usize {
-        self.columns_per_thread() * self.layout.shape[0]
+    /// Completes the transform of the incoming fields, calls `work` on each block, and begins the
+    /// inverse of the outgoing ones. Each thread takes one of `states`, and of [`Self::shares`].
+    pub(crate) fn mode_pass<S: Send>(
+        &self,
+        workspace: &mut Workspace<R>,
+        traffic: Traffic,
+        states: &mut (dyn Iterator<Item = S> + Send),
+        work: &(dyn Fn(&mut S, Block<'_, R>) + Sync),
+    ) {
+        match &self.method {
+            Method::Lines(plan) => plan.mode_pass(workspace, traffic, states, work),
+            Method::Remainder(plan) => plan.mode_pass(workspace, traffic, states, work),
+        }
     }
 }
 
-/// Copies lines of one length into lines of another, keeping only the waves up to `cutoff`.
-pub(super) fn resize_lines<R: Real>(
-    (from, from_len): (&[Complex<R>], usize),
-    (to, to_len): (&mut [Complex<R>], usize),
-    cutoff: usize,
-) {
-    for (from, to) in from.chunks(from_len).zip(to.chunks_mut(to_len)) {
-        to[..=cutoff].copy_from_slice(&from[..=cutoff]);
-        to[cutoff + 1..to_len - cutoff].fill(Complex::default());
-        to[to_len - cutoff..].copy_from_slice(&from[from_len - cutoff..]);
+#[cfg(test)]
+impl<R: Real> Transform<R> {
+    /// The same transform, with other vector instructions.
+    pub(super) fn at_level(mut self, level: fearless_simd::Level) -> Self {
+        if let Method::Remainder(plan) = &mut self.method {
+            Arc::get_mut(plan).expect("it is new").level = level;
+        }
+        self
     }
 }

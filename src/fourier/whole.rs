@@ -1,18 +1,17 @@
 //! Whole transforms of one field, built from the two passes.
 
 use std::iter::repeat;
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use ndarray::{ArrayView3, ArrayViewMut1, Axis, s};
+use ndarray::{ArrayView3, Axis};
 
 use super::layout::{Spectrum, SpectrumMut};
-use super::point_pass::Batch;
+use super::passes::{Batch, Tally, Traffic};
 use super::transform::Transform;
-use super::workspace::{Tally, Traffic, Workspace};
+use super::workspace::{Workspace, row};
+use crate::value::quad::CELL;
 use crate::value::{Real, Value};
-
-const READING: Traffic = Traffic { incoming: 1, outgoing: 0 };
-const WRITING: Traffic = Traffic { incoming: 0, outgoing: 1 };
 
 impl<R: Real> Transform<R> {
     /// Transforms this rank's `values`, of any memory layout.
@@ -20,42 +19,65 @@ impl<R: Real> Transform<R> {
         &self,
         workspace: &mut Workspace<R>,
         values: ArrayView3<'_, V>,
-        mut spectrum: SpectrumMut<'_, R>,
+        spectrum: SpectrumMut<'_, R>,
     ) {
-        let len = self.sampling.points[2];
+        let (_, rows, len) = values.dim();
+        self.analyse_with(workspace, spectrum, &|Batch { stretch, spare, .. }| {
+            let to: &mut [V] = cast_slice_mut(&mut spare[..stretch.len * self.components]);
+            if let Some(values) = values.as_slice() {
+                return stretch.gather(values, to);
+            }
+            for (to, point) in to.iter_mut().zip(stretch.runs().flatten()) {
+                *to = values[[point / len / rows, point / len % rows, point % len]];
+            }
+        });
+    }
+
+    /// Transforms what `fill` writes to the first spare of each batch.
+    #[inline(never)]
+    pub(crate) fn analyse_with(
+        &self,
+        workspace: &mut Workspace<R>,
+        spectrum: SpectrumMut<'_, R>,
+        fill: &(dyn Fn(Batch<'_, R>) + Sync),
+    ) {
+        let mut rest = Some(spectrum);
+        let mut parts = self.shares.iter().filter_map(|cells| {
+            let (part, later) = rest.take()?.split_at(Axis(1), CELL * cells);
+            rest = Some(later);
+            Some(part)
+        });
         self.threads.install(|| {
-            self.point_pass(workspace, WRITING, repeat(()), |(), batch| {
-                let slot = &mut batch.fields[..batch.rows.len() * len * self.components];
-                for (row, slot) in batch.rows.zip(cast_slice_mut(slot).chunks_mut(len)) {
-                    ArrayViewMut1::from(slot).assign(&values.slice(s![batch.plane, row, ..]));
+            self.point_pass(workspace, 0, &[0], fill);
+            let traffic = Traffic { incoming: 1, outgoing: 0 };
+            self.mode_pass(workspace, traffic, &mut parts, &|part, mut block| {
+                for component in 0..self.components {
+                    let cells = &row(&mut block.fields, component)[..block.cells.len()];
+                    row(part, component)[CELL * block.offset..][..CELL * cells.len()]
+                        .copy_from_slice(cells.as_flattened());
                 }
-            });
-            let parts = spectrum.axis_chunks_iter_mut(Axis(1), self.modes_per_thread());
-            self.mode_pass(workspace, READING, parts, |part, block| {
-                let place = block.offset..block.offset + block.modes.len();
-                part.slice_mut(s![.., place])
-                    .assign(&block.fields.slice(s![..self.components, ..]));
             });
         });
     }
 
     /// Sums a spectrum into this rank's `values`, in row order.
-    pub(crate) fn synthesise<V: Value<Real = R>>(
+    #[inline(never)]
+    pub(crate) fn synthesise(
         &self,
         workspace: &mut Workspace<R>,
         spectrum: Spectrum<'_, R>,
-        values: &mut [V],
+        values: &mut [R],
     ) {
-        let ([_, rows, len], share) = (self.sampling.points, self.planes_per_thread());
-        self.visit(workspace, spectrum, values.chunks_mut(share * rows * len), |part, batch| {
-            let (first, count) = (batch.plane % share * rows + batch.rows.start, batch.rows.len());
-            let slot = cast_slice(&batch.fields[..count * len * self.components]);
-            part[first * len..][..count * len].copy_from_slice(slot);
+        let (values, count) = (Mutex::new(values), self.components);
+        self.visit(workspace, spectrum, &|Batch { stretch, fields, .. }| {
+            let mut values = values.lock().unwrap_or_else(PoisonError::into_inner);
+            for (points, from) in stretch.runs().zip(fields.chunks(stretch.run * count)) {
+                values[points.start * count..points.end * count].copy_from_slice(from);
+            }
         });
     }
 
-    /// Lets `measure` add each batch of a field to its plane's tally. The planes are then added in
-    /// order, so the result does not depend on the number of threads.
+    /// The sum and the maximum of what `measure` puts in the tally of each batch of a field.
     #[inline(never)]
     pub(crate) fn tally(
         &self,
@@ -63,25 +85,30 @@ impl<R: Real> Transform<R> {
         spectrum: Spectrum<'_, R>,
         measure: &(dyn Fn(Batch<'_, R>) + Sync),
     ) -> Tally {
-        self.visit(workspace, spectrum, repeat(()), |(), batch| measure(batch));
+        workspace.tallies.fill(Tally::default());
+        self.visit(workspace, spectrum, measure);
         let (ranks, tallies) = (self.layout.ranks, workspace.tallies.iter());
         let [sum] = ranks.sum([tallies.clone().map(|tally| tally.sum).sum()]);
         Tally { sum, max: ranks.max(tallies.map(|tally| tally.max).fold(0.0, f64::max)) }
     }
 
-    fn visit<S: Send>(
+    /// Shows a field to `work`, batch by batch.
+    pub(crate) fn visit(
         &self,
         workspace: &mut Workspace<R>,
         spectrum: Spectrum<'_, R>,
-        states: impl Iterator<Item = S> + Send,
-        work: impl Fn(&mut S, Batch<'_, R>) + Send + Sync,
+        work: &(dyn Fn(Batch<'_, R>) + Sync),
     ) {
         self.threads.install(|| {
-            self.mode_pass(workspace, WRITING, repeat(()), |(), mut block| {
-                let values = spectrum.slice(s![.., block.modes]);
-                block.fields.slice_mut(s![..self.components, ..]).assign(&values);
+            let traffic = Traffic { incoming: 0, outgoing: 1 };
+            self.mode_pass(workspace, traffic, &mut repeat(()), &|(), mut block| {
+                for (component, slots) in spectrum.outer_iter().enumerate() {
+                    let cells = cast_slice(slots.to_slice().expect("spectra are contiguous"));
+                    row(&mut block.fields, component)[..block.cells.len()]
+                        .copy_from_slice(&cells[block.cells.clone()]);
+                }
             });
-            self.layout.ranks.or_abort(|| self.point_pass(workspace, READING, states, work));
+            self.layout.ranks.or_abort(|| self.point_pass(workspace, 1, &[], work));
         });
     }
 }

@@ -7,9 +7,9 @@ use num_complex::Complex;
 
 use super::{Grid, squared_norm};
 use crate::error::{Result, finite_result, require_finite};
-use crate::fourier::{Spectrum, check_room};
+use crate::fourier::check_room;
 use crate::ranks::Reduction;
-use crate::value::{Real, Value};
+use crate::value::Value;
 
 impl<const D: usize> Grid<D> {
     /// The Sobolev norm ‖u‖ₛ, with ‖u‖ₛ² = volume · Σ (1 + |k|²)ˢ |û(k)|².
@@ -20,12 +20,8 @@ impl<const D: usize> Grid<D> {
     /// If `field` has the wrong shape or is not finite, or `s` or the norm is not finite.
     pub fn norm<V: Value>(&self, field: &ArrayRef<V, impl Dimension>, s: f64) -> Result<f64> {
         require_finite("the Sobolev index", s)?;
-        let spectrum = self.spectra().analyse("the field", field)?;
-        finite_result("the norm", self.norm_of_spectrum(spectrum.view(), s))
-    }
-
-    pub(crate) fn norm_of_spectrum<R: Real>(&self, spectrum: Spectrum<'_, R>, s: f64) -> f64 {
-        self.weighted_power(spectrum, |k| (1.0 + squared_norm(k)).powf(s)).sqrt()
+        let spectra = self.spectra();
+        finite_result("the norm", spectra.norm(spectra.analyse("the field", field)?.view(), s))
     }
 
     /// The spectral derivative, taken `orders[a]` times along axis a.
@@ -44,19 +40,21 @@ impl<const D: usize> Grid<D> {
     {
         let spectra = self.spectra();
         let mut spectrum = spectra.analyse("the field", field)?;
-        self.layout().for_each_mode(|mode| {
+        spectra.layout().for_each_mode(|mode| {
             let symbol = self.derivative_symbol(mode.waves, orders);
-            let symbol = Complex::new(Real::of(symbol.re), Real::of(symbol.im));
-            spectrum.column_mut(mode.index).mapv_inplace(|value| value * symbol);
+            for component in 0..V::COMPONENTS {
+                let value = symbol * mode.get(spectrum.view(), component);
+                mode.set(&mut spectrum.view_mut(), component, value);
+            }
         });
         spectra.synthesise(spectrum.view())
     }
 
     pub(crate) fn derivative_symbol(&self, waves: [i64; 3], orders: [u32; D]) -> Complex<f64> {
-        let (layout, k) = (self.layout(), self.wavenumber(waves));
+        let k = self.wavenumber(waves);
         let factor = |axis: usize| {
-            let along = Self::layout_axis(axis);
-            let vanishes = orders[axis] % 2 == 1 && layout.is_nyquist(along, waves[along]);
+            let is_nyquist = 2 * waves[Self::layout_axis(axis)] == self.shape[axis] as i64;
+            let vanishes = orders[axis] % 2 == 1 && is_nyquist;
             Complex::new(0.0, if vanishes { 0.0 } else { k[axis] }).powu(orders[axis])
         };
         (0..D).map(factor).product()

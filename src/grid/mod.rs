@@ -134,7 +134,7 @@ impl<const D: usize> Grid<D> {
     }
 
     pub(crate) fn layout(&self) -> Layout {
-        Layout { shape: Self::spread(self.shape, 1), ranks: self.ranks }
+        Layout::new(Self::spread(self.shape, 1), self.ranks)
     }
 
     /// Which of the layout's three axes stands for `axis`.

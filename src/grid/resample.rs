@@ -1,12 +1,11 @@
 //! Moving a field to a grid with other points.
 
-use ndarray::{Array, ArrayRef, Axis, Dim, Dimension, s};
-use num_complex::Complex;
+use ndarray::{Array, ArrayRef, Axis, Dim, Dimension};
 
 use super::Grid;
 use crate::error::{Error, Result, require};
-use crate::fourier::Capacity;
-use crate::value::{Real, Value};
+use crate::fourier::{Capacity, Layout, Mode};
+use crate::value::Value;
 
 impl<const D: usize> Grid<D> {
     /// The trigonometric interpolant of `field` on the points of `target`, without the waves that
@@ -58,6 +57,9 @@ impl<const D: usize> Grid<D> {
             }
             let from = Grid::new([shape[axis]], [1.0])?.spectra::<V>();
             let to = Grid::new([points], [1.0])?.spectra::<V>();
+            let pairs =
+                modes_by_length(from.layout()).into_iter().zip(modes_by_length(to.layout()));
+            let pairs: Vec<(Mode, Mode)> = pairs.collect();
             let mut from_space = from.transform.workspace(Capacity::ONE_FIELD)?;
             let mut to_space = to.transform.workspace(Capacity::ONE_FIELD)?;
             let (mut old, mut new, mut line) =
@@ -69,17 +71,36 @@ impl<const D: usize> Grid<D> {
             for (source, mut lane) in lanes {
                 let source = source.insert_axis(Axis(0)).insert_axis(Axis(0));
                 from.transform.analyse(&mut from_space, source, old.view_mut());
-                new.slice_mut(s![.., ..=shared / 2]).assign(&old.slice(s![.., ..=shared / 2]));
-                if shared % 2 == 0 {
-                    // The smaller grid's Nyquist cosine is two waves of the larger.
-                    let factor: V::Real = Real::of(if growing { 0.5 } else { 2.0 });
-                    new.column_mut(shared / 2).mapv_inplace(|c| Complex::from(c.re * factor));
+                for ((from, to), component) in
+                    pairs.iter().flat_map(|pair| (0..V::COMPONENTS).map(move |index| (pair, index)))
+                {
+                    let mut value = from.get(old.view(), component) / from.multiplicity;
+                    if from.waves != to.waves {
+                        value = value.conj();
+                    }
+                    if 2 * from.waves[2].unsigned_abs() == shared as u64 {
+                        // The smaller grid's Nyquist cosine is two waves of the larger.
+                        value = (value.re * if growing { 0.5 } else { 2.0 }).into();
+                    }
+                    to.set(&mut new.view_mut(), component, value * to.multiplicity);
                 }
-                to.transform.synthesise(&mut to_space, new.view(), &mut line);
+                to.transform.synthesise(
+                    &mut to_space,
+                    new.view(),
+                    bytemuck::cast_slice_mut(&mut line),
+                );
                 lane.assign(&ndarray::aview1(&line));
             }
             values = resampled;
         }
         Ok(values.iter().copied().collect())
     }
+}
+
+/// The modes of a 1D grid, from the longest wave on.
+fn modes_by_length(layout: &Layout) -> Vec<Mode> {
+    let mut modes = Vec::new();
+    layout.for_each_mode(|mode| modes.push(*mode));
+    modes.sort_by_key(|mode| mode.waves[2].unsigned_abs());
+    modes
 }

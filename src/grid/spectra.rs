@@ -1,13 +1,13 @@
 //! The door between users' arrays and spectra. All arrays are checked here.
 
 use ndarray::{Array, Array2, Array3, ArrayRef, ArrayView3, Axis, Dim, Dimension};
-use num_complex::Complex;
 use num_traits::Float;
 
-use super::Grid;
+use super::{Grid, squared_norm};
 use crate::error::{Error, Result};
-use crate::fourier::{Capacity, Sampling, Spectrum, SpectrumMut, Threads, Transform};
-use crate::value::{Real, Value, components, is_finite};
+use crate::fourier::{Capacity, Layout, Sampling, Spectrum, SpectrumMut, Threads, Transform};
+use crate::value::quad::CELL;
+use crate::value::{Value, components, is_finite};
 
 /// Transforms fields of `V` on a grid's own points.
 #[derive(Clone)]
@@ -17,14 +17,38 @@ pub(crate) struct Spectra<V: Value, const D: usize> {
 }
 
 impl<V: Value, const D: usize> Spectra<V, D> {
-    pub(crate) fn new(grid: &Grid<D>, threads: Threads) -> Self {
-        let layout = grid.layout();
+    pub(crate) fn new(grid: &Grid<D>, layout: Layout) -> Self {
+        Self::on_threads(grid, layout, Threads::ONE)
+    }
+
+    pub(crate) fn on_threads(grid: &Grid<D>, layout: Layout, threads: Threads) -> Self {
         let transform = Transform::new(layout, Sampling::plain(&layout), V::COMPONENTS, threads);
         Self { grid: *grid, transform }
     }
 
-    pub(crate) fn zeros(&self) -> Result<Array2<Complex<V::Real>>> {
-        let shape = [V::COMPONENTS, self.transform.layout.own_modes()];
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.transform.layout
+    }
+
+    /// The Sobolev norm of index `s`.
+    pub(crate) fn norm(&self, spectrum: Spectrum<'_, V::Real>, s: f64) -> f64 {
+        let mut sum = 0.0;
+        self.layout().for_each_mode(|mode| {
+            let base = 1.0 + squared_norm(self.grid.wavenumber(mode.waves));
+            let weight = if s == 1.0 {
+                base
+            } else if s == 0.0 {
+                1.0
+            } else {
+                base.powf(s)
+            };
+            sum += mode.power(spectrum) * weight;
+        });
+        (self.grid.volume() * self.grid.ranks.sum([sum])[0]).sqrt()
+    }
+
+    pub(crate) fn zeros(&self) -> Result<Array2<V::Real>> {
+        let shape = [V::COMPONENTS, CELL * self.transform.cells()];
         let zeros = self.zeroed(shape[0] * shape[1])?;
         Ok(Array2::from_shape_vec(shape, zeros).expect("allocated for this shape"))
     }
@@ -38,7 +62,7 @@ impl<V: Value, const D: usize> Spectra<V, D> {
         &self,
         name: &'static str,
         field: &ArrayRef<V, impl Dimension>,
-    ) -> Result<Array2<Complex<V::Real>>> {
+    ) -> Result<Array2<V::Real>> {
         let mut spectrum = self.zeros()?;
         self.analyse_into(self.grid.checked(name, field)?, spectrum.view_mut())?;
         Ok(spectrum)
@@ -56,11 +80,10 @@ impl<V: Value, const D: usize> Spectra<V, D> {
 
     /// The field on the layout's three axes.
     pub(crate) fn points(&self, spectrum: Spectrum<'_, V::Real>) -> Result<Array3<V>> {
-        let ([_, rows, len], planes) =
-            (self.transform.layout.shape, self.transform.own_planes().len());
-        let mut values = self.zeroed(planes * rows * len)?;
+        let [planes, rows, len] = Grid::spread(self.grid.own_shape(), 1);
+        let mut values: Vec<V> = self.zeroed(planes * rows * len)?;
         let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
-        self.transform.synthesise(&mut workspace, spectrum, &mut values);
+        self.transform.synthesise(&mut workspace, spectrum, bytemuck::cast_slice_mut(&mut values));
         if !self.grid.ranks.all(values.iter().all(is_finite)) {
             return Err(Error::NonFiniteResult { name: "the field" });
         }
@@ -78,9 +101,15 @@ impl<V: Value, const D: usize> Spectra<V, D> {
     }
 }
 
+impl<V: Value, const D: usize> std::fmt::Debug for Spectra<V, D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Spectra").finish_non_exhaustive()
+    }
+}
+
 impl<const D: usize> Grid<D> {
     pub(crate) fn spectra<V: Value>(&self) -> Spectra<V, D> {
-        Spectra::new(self, Threads::ONE)
+        Spectra::new(self, self.layout())
     }
 
     /// `field` on the layout's three axes, if it has the right shape and can be transformed.
@@ -110,18 +139,5 @@ impl<const D: usize> Grid<D> {
             Some(point) => Err(Error::NonFiniteData { name, index: self.index_of(point).to_vec() }),
             None => Ok(view),
         }
-    }
-
-    /// volume · Σ weight(k)·|û(k)|².
-    pub(crate) fn weighted_power<R: Real>(
-        &self,
-        spectrum: Spectrum<'_, R>,
-        weight: impl Fn([f64; D]) -> f64,
-    ) -> f64 {
-        let mut sum = 0.0;
-        self.layout().for_each_mode(|mode| {
-            sum += mode.power(spectrum) * weight(self.wavenumber(mode.waves));
-        });
-        self.volume() * self.ranks.sum([sum])[0]
     }
 }

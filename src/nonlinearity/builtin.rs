@@ -1,5 +1,6 @@
 //! The common nonlinearities, each with its potential and two derivatives.
 
+use super::trig::quick;
 use super::{Nonlinearity, Site, cos, sin};
 use crate::value::{Real, Value, dot, weighted_sum};
 
@@ -55,10 +56,10 @@ pub struct Sine;
 
 nonlinearity! {
     impl[R: Real] Sine, for R, |self, u, a, b|
-    force: sin(u),
+    force: quick::<R, false>(u),
     potential: cos(u),
-    derivative: cos(u) * a,
-    second_derivative: -sin(u) * a * b,
+    derivative: quick::<R, true>(u) * a,
+    second_derivative: -quick::<R, false>(u) * a * b,
 }
 
 /// f = −sin u, with V = 1 − cos u.
@@ -67,11 +68,11 @@ pub struct SineGordon;
 
 nonlinearity! {
     impl[R: Real] SineGordon, for R, |self, u, a, b|
-    force: -sin(u),
+    force: -quick::<R, false>(u),
     // 1 − cos u would lose the digits of a small u.
     potential: R::of(2.0) * sin(u * R::of(0.5)).powi(2),
-    derivative: -cos(u) * a,
-    second_derivative: sin(u) * a * b,
+    derivative: -quick::<R, true>(u) * a,
+    second_derivative: quick::<R, false>(u) * a * b,
 }
 
 /// f = g|u|²u, with V = −g|u|⁴/4, for real, complex and vector fields.

@@ -40,7 +40,7 @@ const RELATIONS: [Relation; 6] = [
 pub(crate) fn check_at<R: Real>(kernel: &dyn Kernel<R>, u: &[R], piece: Piece<'_>) -> Result<()> {
     // Neither is 1, so that a forgotten direction shows. They turn from point to point.
     let direction = |phase: f64| -> Vec<R> {
-        let angle = |index: usize| phase * (1 + index + piece.first[2] % 7 * index) as f64;
+        let angle = |index: usize| phase * (1 + index + piece.stretch.first % 7 * index) as f64;
         (0..u.len()).map(|index| R::of(0.7 * angle(index).cos())).collect()
     };
     let sample = Sample { kernel, u, a: direction(0.4), b: direction(2.5), piece };

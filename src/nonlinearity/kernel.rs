@@ -1,56 +1,15 @@
-//! A nonlinearity as vectorised loops over pieces of rows, with its type erased.
+//! A nonlinearity as vectorised loops over pieces of the grid, with its type erased.
 
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 
-use super::trig::{Fused, Turns, optimistically};
-use super::{Nonlinearity, Site, Term};
+use super::optimistic::{Fused, Turns, optimistically};
+use super::{Nonlinearity, Piece, Site, Term};
+use crate::simd::dispatch;
 use crate::value::{Real, Value, from_components};
-
-/// Neighbouring points of one plane, at one time.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Piece<'a> {
-    /// The plane, the row and the place in it of the first point.
-    pub(crate) first: [usize; 3],
-    /// The step in position from one plane, row and point to the next.
-    pub(crate) steps: &'a [[f64; 3]; 3],
-    /// The points that it has of each of its rows.
-    pub(crate) row_len: usize,
-    /// One for each point.
-    pub(crate) coefficients: &'a [f64],
-    pub(crate) time: f64,
-}
-
-impl Piece<'static> {
-    /// The origin at time 0.
-    pub(crate) const PROBE: Self =
-        Self { first: [0; 3], steps: &[[0.0; 3]; 3], row_len: 1, coefficients: &[1.0], time: 0.0 };
-}
-
-impl Piece<'_> {
-    #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        self.coefficients.len()
-    }
-
-    /// Its point `index`, found without integer division, which does not vectorise.
-    #[inline(always)]
-    fn site(&self, index: usize) -> Site {
-        // Only AVX-512 converts 64-bit integers in vectors.
-        let (place, row_len) = (f64::from(index as i32), self.row_len as f64);
-        let rows = ((place + 0.5) * row_len.recip()).floor();
-        let [plane, row, point] =
-            [self.first[0] as f64, self.first[1] as f64, self.first[2] as f64];
-        let (row, point) = (row + rows, point + (place - rows * row_len));
-        let [a, b, c] = *self.steps;
-        let coordinate = |axis: usize| plane * a[axis] + row * b[axis] + point * c[axis];
-        let position = [coordinate(0), coordinate(1), coordinate(2)];
-        Site { position, coefficient: self.coefficients[index], time: self.time }
-    }
-}
 
 /// Slices hold `[point][component]`, for the points of the piece.
 pub(crate) trait Kernel<R>: Send + Sync {

@@ -7,7 +7,10 @@ pub mod autodiff;
 mod builtin;
 mod check;
 mod closures;
+mod exponential;
 mod kernel;
+mod optimistic;
+mod piece;
 mod pointers;
 mod site;
 mod term;
@@ -15,11 +18,13 @@ mod trig;
 
 pub use builtin::{Cubic, Free, Phi4, Polynomial, Sine, SineGordon};
 pub use closures::Force;
+pub use exponential::{cosh, exp, ln, sinh, tanh};
 pub use site::Site;
 pub use trig::{cos, sin};
 
 pub(crate) use check::check_at;
-pub(crate) use kernel::{Kernel, Piece, kernel};
+pub(crate) use kernel::{Kernel, kernel};
+pub(crate) use piece::{Lattice, Piece};
 pub(crate) use term::Term;
 
 use crate::value::Value;

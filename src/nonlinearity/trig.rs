@@ -1,47 +1,9 @@
-//! A sine and a cosine that the compiler can vectorise inside a user's closure.
-//!
-//! Large arguments need `std`, but a loop that may call it stays scalar. So the engine's loops run
-//! [`optimistically`]: in that mode these functions are polynomials, and a large argument only
-//! shows in the [`Turns`]. The engine then redoes the loop in the ordinary mode, in which they are
-//! `std`'s. Once a closure is inlined the mode is a constant, and the branch goes. Inlined or not,
-//! the values are the same.
+//! Sines and cosines that [vectorise](super::optimistic).
 
-use std::cell::Cell;
-use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+use std::f64::consts::{FRAC_1_PI, FRAC_2_PI, FRAC_PI_2, PI};
 
-use fearless_simd::Level;
-
+use super::optimistic::{DOUBLE_TURNS, ROUNDERS, SINGLE_TURNS, by_mode, polynomial};
 use crate::value::Real;
-
-/// Adding these rounds to a whole number, and leaves it in the low bits.
-const ROUNDERS: (f32, f64) = (1.5 / f32::EPSILON, 1.5 / f64::EPSILON);
-/// The polynomials serve up to these numbers of quarter turns.
-const MOST_TURNS: (u32, u64) = ((1 << 12) - 1, (1 << 19) - 1);
-
-/// The union of the bits of all rounded quarter turns, for each precision in the width of its lanes.
-/// Comparing each argument instead would keep a loop with two sines scalar.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Turns(u32, u64);
-
-impl Turns {
-    #[inline(always)]
-    pub(super) fn union(self, other: Self) -> Self {
-        Self(self.0 | other.0, self.1 | other.1)
-    }
-
-    /// A larger number than the largest allowed, or NaN, has a bit that the largest lacks.
-    pub(super) fn are_moderate(self) -> bool {
-        self.0 & !(ROUNDERS.0.to_bits() | MOST_TURNS.0) == 0
-            && self.1 & !(ROUNDERS.1.to_bits() | MOST_TURNS.1) == 0
-    }
-}
-
-thread_local! {
-    static OPTIMISTIC: Cell<Option<Fused>> = const { Cell::new(None) };
-    // As fields of one variable, these would keep the loops scalar.
-    static SINGLE_TURNS: Cell<u32> = const { Cell::new(0) };
-    static DOUBLE_TURNS: Cell<u64> = const { Cell::new(0) };
-}
 
 /// The sine, within 2 ulp. Inside a nonlinearity it vectorises, which `f64::sin` cannot.
 ///
@@ -65,15 +27,14 @@ pub fn cos<R: Real>(x: R) -> R {
 /// sin(x + `QUARTERS`·π/2).
 #[inline(always)]
 fn turned_sine<R: Real, const QUARTERS: u8>(x: R) -> R {
-    let Some(fused) = OPTIMISTIC.with(Cell::get) else {
-        return if QUARTERS == 0 { x.sin() } else { x.cos() };
-    };
-    fused.run(
+    by_mode(
         #[inline(always)]
         move || match size_of::<R>() == size_of::<f32>() {
             true => R::of(single::<QUARTERS>(x.widen() as f32).into()),
             false => R::of(double::<QUARTERS>(x.widen())),
         },
+        #[inline(always)]
+        move || if QUARTERS == 0 { x.sin() } else { x.cos() },
     )
 }
 
@@ -129,62 +90,70 @@ polynomial_sine!(
     ]
 );
 
-/// Takes the coefficients in pairs, which halves the chain of dependent operations.
+/// The sine or the cosine for the built-in forces, from one polynomial in place of two.
+///
+/// The error is at most 2ε in absolute terms, which is all that survives an FFT.
 #[inline(always)]
-fn polynomial<R: Real, const N: usize>(z: R, pairs: [[R; 2]; N]) -> R {
-    let pair = |index: usize| z.mul_add(pairs[index][1], pairs[index][0]);
-    (0..N - 1).rev().fold(pair(N - 1), |sum, index| sum.mul_add(z * z, pair(index)))
-}
-
-/// Proof that the CPU has a fused multiply-add. Without one, `mul_add` is slower than `std`'s sine.
-#[derive(Clone, Copy)]
-pub(super) struct Fused(#[cfg(target_arch = "x86_64")] fearless_simd::Avx2);
-
-#[cfg(target_arch = "x86_64")]
-impl Fused {
-    #[inline(always)]
-    pub(super) fn at(level: Level) -> Option<Self> {
-        level.as_avx2().map(Self)
-    }
-
-    /// In a closure that was not inlined this is a call, but one that still has the instruction.
-    /// LLVM inlines the caller only if `work` takes and returns plain numbers.
-    #[inline(always)]
-    fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        fearless_simd::Simd::vectorize(self.0, work)
-    }
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-impl Fused {
-    #[inline(always)]
-    pub(super) fn at(_: Level) -> Option<Self> {
-        cfg!(target_arch = "aarch64").then_some(Self())
-    }
-
-    #[inline(always)]
-    fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        work()
-    }
-}
-
-/// Runs `work` with no call to `std`. Its result holds only if the turns are moderate.
-#[inline(always)]
-pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Turns) {
-    #[inline(always)]
-    fn enter(fused: Option<Fused>) {
-        OPTIMISTIC.with(|mode| mode.set(fused));
-        SINGLE_TURNS.with(|turns| turns.set(0));
-        DOUBLE_TURNS.with(|turns| turns.set(0));
-    }
-    struct Restore;
-    impl Drop for Restore {
+pub(super) fn quick<R: Real, const COSINE: bool>(x: R) -> R {
+    by_mode(
         #[inline(always)]
-        fn drop(&mut self) {
-            enter(None);
-        }
-    }
-    enter(fused);
-    let _even_on_panic = Restore;
-    (work(), Turns(SINGLE_TURNS.with(Cell::get), DOUBLE_TURNS.with(Cell::get)))
+        move || match size_of::<R>() == size_of::<f32>() {
+            true => R::of(quick_single::<COSINE>(x.widen() as f32).into()),
+            false => R::of(quick_double::<COSINE>(x.widen())),
+        },
+        #[inline(always)]
+        move || if COSINE { x.cos() } else { x.sin() },
+    )
 }
+
+/// Defines [`quick`] for moderate x, from what π lacks as a float, and Chebyshev fits in z = r² of
+/// (sin r − r)/r³ and (cos r − 1)/r² for |r| ≤ π/2.
+macro_rules! quick_sine {
+    ($name:ident, $float:ty, $rounder:expr, $turns:ident, $rest_of_pi:expr, $sine:expr, $cosine:expr) => {
+        #[inline(always)]
+        fn $name<const COSINE: bool>(x: $float) -> $float {
+            // With this offset, moderate half turns of either sign alter only the lowest bits.
+            let rounder = $rounder + 2048.0;
+            let rounded = x.mul_add(FRAC_1_PI as $float, rounder);
+            $turns.with(|turns| turns.set(turns.get() | rounded.to_bits()));
+            let back = rounder - rounded;
+            let r = back.mul_add($rest_of_pi, back.mul_add(PI as $float, x));
+            let z = r * r;
+            let value = match COSINE {
+                true => z.mul_add(polynomial(z, $cosine), 1.0),
+                false => (r * z).mul_add(polynomial(z, $sine), r),
+            };
+            let sign = <$float>::to_bits(-0.0);
+            <$float>::from_bits(value.to_bits() ^ rounded.to_bits() << sign.ilog2())
+        }
+    };
+}
+
+quick_sine!(
+    quick_single,
+    f32,
+    ROUNDERS.0,
+    SINGLE_TURNS,
+    -8.742278e-8,
+    [[-0.16666666, 0.008333242], [-0.00019822703, 2.6346381e-06]],
+    [[-0.5, 0.04166666], [-0.001388865, 2.4774527e-05], [-2.6296286e-07, 0.0]]
+);
+quick_sine!(
+    quick_double,
+    f64,
+    ROUNDERS.1,
+    DOUBLE_TURNS,
+    1.2246467991473532e-16,
+    [
+        [-0.16666666666666666, 0.008333333333333316],
+        [-0.00019841269841254966, 2.7557319219160833e-6],
+        [-2.505210761669045e-8, 1.6058977292642743e-10],
+        [-7.643969663988074e-13, 2.7314368769379893e-15],
+    ],
+    [
+        [-0.5, 0.04166666666666634],
+        [-0.0013888888888860694, 2.4801587292441663e-5],
+        [-2.755731776674132e-7, 2.08766308298722e-9],
+        [-1.1464688686901012e-11, 4.6276610380051693e-14],
+    ]
+);

@@ -3,14 +3,13 @@
 use std::time::Instant;
 
 use ndarray::{Array2, ArrayRef, Dimension};
-use num_complex::Complex;
 
 use super::{Convergence, Problem, Trial};
 use crate::error::{Error, Result, finite_result, require, require_finite};
 use crate::fourier::Spectrum;
-use crate::grid::Grid;
+use crate::grid::{Grid, Spectra};
 use crate::schemes::Scheme;
-use crate::value::{Real, Value};
+use crate::value::Value;
 
 /// Shen and Wang's norms: H¹ for u and L² for v.
 const PAPER_NORMS: [f64; 2] = [1.0, 0.0];
@@ -19,7 +18,8 @@ const REFERENCE_MARGIN: f64 = 10.0;
 /// Where the search for a tolerance gives up.
 const MOST_STEPS: f64 = 1e6;
 
-type Spectra<R> = [Array2<Complex<R>>; 2];
+/// The spectra of u and v.
+type Pair<R> = [Array2<R>; 2];
 
 /// Shen and Wang's error measure: ‖u − u*‖₁/‖u*‖₁ + ‖v − v*‖₀/‖v*‖₀, where `exact` is (u*, v*).
 ///
@@ -30,34 +30,34 @@ pub fn relative_error<V: Value, const D: usize>(
     computed: (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
     exact: (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
 ) -> Result<f64> {
-    let [u, v] = analyse(grid, computed)?;
-    distance(grid, [u.view(), v.view()], &analyse(grid, exact)?, PAPER_NORMS)
+    let spectra = grid.spectra();
+    let [u, v] = analyse(&spectra, computed)?;
+    distance(&spectra, [u.view(), v.view()], &analyse(&spectra, exact)?, PAPER_NORMS)
 }
 
 fn analyse<V: Value, const D: usize>(
-    grid: &Grid<D>,
+    spectra: &Spectra<V, D>,
     (u, v): (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
-) -> Result<Spectra<V::Real>> {
-    let spectra = grid.spectra();
+) -> Result<Pair<V::Real>> {
     Ok([spectra.analyse("u", u)?, spectra.analyse("v", v)?])
 }
 
-fn distance<R: Real, const D: usize>(
-    grid: &Grid<D>,
-    computed: [Spectrum<'_, R>; 2],
-    exact: &Spectra<R>,
+fn distance<V: Value, const D: usize>(
+    spectra: &Spectra<V, D>,
+    computed: [Spectrum<'_, V::Real>; 2],
+    exact: &Pair<V::Real>,
     norms: [f64; 2],
 ) -> Result<f64> {
     let mut sum = 0.0;
     for ((computed, exact), s) in computed.into_iter().zip(exact).zip(norms) {
-        let size = grid.norm_of_spectrum(exact.view(), s);
+        let size = spectra.norm(exact.view(), s);
         require(
             "the norm of the true u or v",
             size,
             size > 0.0,
             "positive, since errors are relative; choose another time",
         )?;
-        sum += grid.norm_of_spectrum((&computed - exact).view(), s) / size;
+        sum += spectra.norm((&computed - exact).view(), s) / size;
     }
     finite_result("the error", sum)
 }
@@ -69,15 +69,20 @@ fn distance<R: Real, const D: usize>(
 #[must_use]
 pub struct Accuracy<V: Value, const D: usize> {
     problem: Problem<V, D>,
+    spectra: Spectra<V, D>,
     end: f64,
-    solution: Spectra<V::Real>,
+    solution: Pair<V::Real>,
     /// For a computed solution: the same with twice the step, and the share of their distance that
     /// is taken for its error.
-    coarser: Option<(Spectra<V::Real>, f64)>,
+    coarser: Option<(Pair<V::Real>, f64)>,
     norms: [f64; 2],
 }
 
 impl<V: Value, const D: usize> Problem<V, D> {
+    fn spectra(&self) -> Spectra<V, D> {
+        Spectra::new(self.equation.grid(), self.equation.layout())
+    }
+
     /// Measures errors against the exact solution (`u`, `v`) at the time `end`.
     ///
     /// # Errors
@@ -89,8 +94,16 @@ impl<V: Value, const D: usize> Problem<V, D> {
         v: &ArrayRef<V, impl Dimension>,
     ) -> Result<Accuracy<V, D>> {
         require_finite("the final time", end)?;
-        let solution = analyse(self.equation.grid(), (u, v))?;
-        Ok(Accuracy { problem: self.clone(), end, solution, coarser: None, norms: PAPER_NORMS })
+        let spectra = self.spectra();
+        let solution = analyse(&spectra, (u, v))?;
+        Ok(Accuracy {
+            problem: self.clone(),
+            spectra,
+            end,
+            solution,
+            coarser: None,
+            norms: PAPER_NORMS,
+        })
     }
 
     /// Measures errors against a run of `scheme` with the step `tau` to the time `end`.
@@ -114,14 +127,21 @@ impl<V: Value, const D: usize> Problem<V, D> {
             "at most half the final time",
         )?;
         let scheme = scheme.into();
-        let solve = |tau: f64| -> Result<Spectra<V::Real>> {
+        let solve = |tau: f64| -> Result<Pair<V::Real>> {
             let mut solver = self.solver(&scheme, tau)?;
             solver.advance_to(end)?;
             Ok(solver.spectra().map(|spectrum| spectrum.to_owned()))
         };
         let share = if scheme.order() >= 2 { 1.0 / 3.0 } else { 1.0 };
         let (solution, coarser) = (solve(tau)?, Some((solve(2.0 * tau)?, share)));
-        Ok(Accuracy { problem: self.clone(), end, solution, coarser, norms: PAPER_NORMS })
+        Ok(Accuracy {
+            problem: self.clone(),
+            spectra: self.spectra(),
+            end,
+            solution,
+            coarser,
+            norms: PAPER_NORMS,
+        })
     }
 }
 
@@ -203,6 +223,6 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
     }
 
     fn distance(&self, computed: [Spectrum<'_, V::Real>; 2]) -> Result<f64> {
-        distance(self.problem.equation.grid(), computed, &self.solution, self.norms)
+        distance(&self.spectra, computed, &self.solution, self.norms)
     }
 }

@@ -7,26 +7,41 @@ use rustfft::{Fft, FftDirection, FftPlanner};
 
 #[allow(unreachable_pub, reason = "a sealed bound")]
 pub trait Precision: rustfft::FftNum + fearless_simd::SimdFloatElement {
+    /// Eight lanes.
     type Quad<S: Simd>: SimdFloat<S, Element = Self>;
+    /// Four lanes.
+    type Half<S: Simd>: SimdFloat<S, Element = Self>;
 
-    /// Each of `factors` twice, for a real and an imaginary part.
-    fn doubled<S: Simd, const REVERSED: bool>(simd: S, factors: &[Self; 4]) -> Self::Quad<S>;
+    fn halves<S: Simd>(quad: Self::Quad<S>) -> [Self::Half<S>; 2];
+
+    fn joined<S: Simd>(low: Self::Half<S>, high: Self::Half<S>) -> Self::Quad<S>;
+
+    /// Exchanges the index of the vector with that of the lane.
+    fn transposed<S: Simd>(rows: [Self::Half<S>; 4]) -> [Self::Half<S>; 4];
 
     /// Not generic, so that users' crates do not compile `rustfft`.
     fn plan_fft(len: usize, direction: FftDirection) -> Arc<dyn Fft<Self>>;
 }
 
 macro_rules! precision {
-    ($real:ty, $four:ident, $eight:ident) => {
+    ($real:ty, $four:ident, $eight:ident, $transposed:ident) => {
         impl Precision for $real {
             type Quad<S: Simd> = $eight<S>;
+            type Half<S: Simd> = $four<S>;
 
             #[inline(always)]
-            fn doubled<S: Simd, const REVERSED: bool>(simd: S, factors: &[Self; 4]) -> $eight<S> {
-                let factors = $four::load_array_ref(simd, factors);
-                let factors = if REVERSED { factors.reverse() } else { factors };
-                let (low, high) = factors.interleave(factors);
+            fn halves<S: Simd>(quad: $eight<S>) -> [$four<S>; 2] {
+                quad.split().into()
+            }
+
+            #[inline(always)]
+            fn joined<S: Simd>(low: $four<S>, high: $four<S>) -> $eight<S> {
                 low.combine(high)
+            }
+
+            #[inline(always)]
+            fn transposed<S: Simd>(rows: [$four<S>; 4]) -> [$four<S>; 4] {
+                $transposed(rows)
             }
 
             #[inline(never)]
@@ -37,5 +52,23 @@ macro_rules! precision {
     };
 }
 
-precision!(f32, f32x4, f32x8);
-precision!(f64, f64x4, f64x8);
+precision!(f32, f32x4, f32x8, transposed_singles);
+precision!(f64, f64x4, f64x8, transposed_doubles);
+
+#[inline(always)]
+fn transposed_singles<S: Simd>([a, b, c, d]: [f32x4<S>; 4]) -> [f32x4<S>; 4] {
+    let ((p, q), (r, s)) = (a.interleave(c), b.interleave(d));
+    [p.zip_low(r), p.zip_high(r), q.zip_low(s), q.zip_high(s)]
+}
+
+/// Written in pairs of lanes, since a shuffle across the middle of a 256-bit vector is slow.
+#[inline(always)]
+fn transposed_doubles<S: Simd>([a, b, c, d]: [f64x4<S>; 4]) -> [f64x4<S>; 4] {
+    let (a, b, c, d) = (a.split(), b.split(), c.split(), d.split());
+    [
+        a.0.zip_low(b.0).combine(c.0.zip_low(d.0)),
+        a.0.zip_high(b.0).combine(c.0.zip_high(d.0)),
+        a.1.zip_low(b.1).combine(c.1.zip_low(d.1)),
+        a.1.zip_high(b.1).combine(c.1.zip_high(d.1)),
+    ]
+}

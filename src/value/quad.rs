@@ -8,8 +8,26 @@ use super::precision::Precision;
 
 pub(crate) const QUAD: usize = 4;
 
-/// Real and imaginary parts alternate.
+/// From a [`Cell`] it has the real parts and then the imaginary ones. From complex numbers, they
+/// alternate.
 pub(crate) type Quad<R, S> = <R as Precision>::Quad<S>;
+pub(crate) type Half<R, S> = <R as Precision>::Half<S>;
+
+/// The unit in which spectra are stored: four real parts, then four imaginary parts.
+pub(crate) type Cell<R> = [R; CELL];
+pub(crate) const CELL: usize = 2 * QUAD;
+
+#[inline(always)]
+pub(crate) fn from_cell<R: Real, S: Simd>(simd: S, cell: &Cell<R>) -> Quad<R, S> {
+    Quad::<R, S>::from_slice(simd, cell)
+}
+
+#[inline(always)]
+pub(crate) fn to_cell<R: Real, S: Simd>(quad: Quad<R, S>) -> Cell<R> {
+    let mut cell = [R::zero(); CELL];
+    quad.store_slice(&mut cell);
+    cell
+}
 
 #[inline(always)]
 pub(crate) fn load<R: Real, S: Simd>(simd: S, values: &[Complex<R>]) -> Quad<R, S> {

@@ -1,4 +1,4 @@
-//! The vector sine and cosine in the engine's own loops, at each level that this CPU has.
+//! The vector functions in the engine's own loops, at each level that this CPU has.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -6,30 +6,21 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::*;
-use crate::nonlinearity::Sine;
+use crate::fourier::Stretch;
+use crate::nonlinearity::{Force, Sine, cos, cosh, exp, ln, sin, sinh, tanh};
+use crate::simd::levels;
 
-fn levels() -> Vec<Level> {
-    let best = Level::new();
-    #[allow(unused_mut, reason = "only x86 has levels in between")]
-    let mut levels = vec![Level::baseline(), best];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
-        levels.extend(best.as_avx2().map(Level::Avx2));
+/// f(u) and f′(u) for each of the `arguments`.
+fn evaluated<R: Real>(f: impl Nonlinearity<R>, level: Level, arguments: &[R]) -> [Vec<R>; 2] {
+    let loops = Loops::<R, _> { nonlinearity: f, level, value: PhantomData };
+    let (mut forces, mut slopes) = (arguments.to_vec(), arguments.to_vec());
+    let pieces = arguments.chunks(100).zip(forces.chunks_mut(100).zip(slopes.chunks_mut(100)));
+    for (u, (forces, slopes)) in pieces {
+        let (stretch, coefficients) = (Stretch::of(0..u.len()), &[0.0; 100][..u.len()]);
+        let piece = Piece { stretch, coefficients, ..Piece::PROBE };
+        loops.force_and_derivative(piece, [u, &[R::one(); 100], u], [forces, slopes]);
     }
-    levels
-}
-
-fn sin_cos<R: Real>(level: Level, arguments: &[R]) -> [Vec<R>; 2] {
-    let loops = Loops::<R, _> { nonlinearity: Sine, level, value: PhantomData };
-    let (mut sines, mut cosines) = (arguments.to_vec(), arguments.to_vec());
-    let pieces = arguments.chunks(100).zip(sines.chunks_mut(100).zip(cosines.chunks_mut(100)));
-    for (u, (sines, cosines)) in pieces {
-        let piece =
-            Piece { coefficients: &[0.0; 100][..u.len()], row_len: u.len(), ..Piece::PROBE };
-        loops.force_and_derivative(piece, [u, &[R::one(); 100], u], [sines, cosines]);
-    }
-    [sines, cosines]
+    [forces, slopes]
 }
 
 /// `std` is within 1 ulp, and nearly always rounded correctly. One double away from it is thus
@@ -39,7 +30,14 @@ fn assert_next_to_std<R: Real>(level: Level, arguments: &[R]) {
         4 => (value.widen() as f32).to_bits().into(),
         _ => value.widen().to_bits(),
     };
-    let [sines, cosines] = sin_cos(level, arguments);
+    let [quick_sines, quick_cosines] = evaluated(Sine, level, arguments);
+    for ((x, sine), cosine) in arguments.iter().zip(quick_sines).zip(quick_cosines) {
+        let errors = [sine.widen() - x.widen().sin(), cosine.widen() - x.widen().cos()];
+        let close = errors.iter().all(|error| error.abs() <= 2.0 * R::epsilon().widen());
+        assert!(close || !x.is_finite() && sine.is_nan(), "{level:?}, x = {x:?}: {errors:?}");
+    }
+    let exact = Force::new(sin::<R>).with_derivative(|u, _| cos(u));
+    let [sines, cosines] = evaluated(exact, level, arguments);
     for ((&x, sine), cosine) in arguments.iter().zip(sines).zip(cosines) {
         for (ours, theirs) in [(sine, x.widen().sin()), (cosine, x.widen().cos())] {
             let close = bits(ours).abs_diff(bits(R::of(theirs))) <= 1;
@@ -74,6 +72,28 @@ fn single_precision_is_within_two_ulp() {
     levels().into_iter().for_each(|level| assert_next_to_std(level, &arguments));
 }
 
+/// The C library's own hyperbolic functions are up to 2 ulp off.
+#[test]
+fn the_exponential_and_its_relatives_are_next_to_std() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut arguments = vec![0.0, -0.0, 1.0, 5e-324, f64::NAN, f64::INFINITY, -f64::INFINITY];
+    arguments.extend((0..100_000).map(|_| f64::from_bits(rng.next_u64())));
+    for scale in [0.5, 2.0, 25.0, 760.0] {
+        arguments
+            .extend((0..200_000).map(|_| scale * rng.next_u64() as i64 as f64 / 2f64.powi(63)));
+    }
+    macro_rules! check {
+        ($($function:ident $ulps:literal),*) => {$(
+            let [values, _] = evaluated(Force::new($function::<f64>), Level::new(), &arguments);
+            for (x, ours) in arguments.iter().zip(values) {
+                let close = ours.to_bits().abs_diff(x.$function().to_bits()) <= $ulps;
+                assert!(close || ours.is_nan() && x.$function().is_nan(), "{}({x:e})", stringify!($function));
+            }
+        )*};
+    }
+    check!(exp 1, ln 1, sinh 3, cosh 3, tanh 4);
+}
+
 #[test]
 fn one_large_argument_among_small_ones_is_noticed() {
     for (exponent, factor) in (10..1023).flat_map(|e| [1.0, 1.5, FRAC_PI_2].map(|f| (e, f))) {
@@ -88,7 +108,7 @@ fn one_large_argument_among_small_ones_is_noticed() {
 fn a_panic_in_a_loop_leaves_large_arguments_right() {
     let failing_loop = || optimistically(Fused::at(Level::new()), || panic!("in f"));
     assert!(std::panic::catch_unwind(failing_loop).is_err());
-    assert_eq!(crate::nonlinearity::sin(1e22), 1e22_f64.sin());
+    assert_eq!(sin(1e22), 1e22_f64.sin());
 }
 
 #[test]

@@ -49,7 +49,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
             for (name, spectrum) in
                 names.into_iter().zip(self.engine.state(self.binding.place(level)))
             {
-                spectra::write(writer.as_mut(), name, grid, spectrum)?;
+                spectra::write(writer.as_mut(), name, (grid, self.equation().layout()), spectrum)?;
             }
         }
         ranks.agree(writer.map_or(Ok(()), Writer::finish))
@@ -106,7 +106,12 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
             for (name, spectrum) in
                 names.into_iter().zip(solver.engine.state_mut(solver.binding.place(level)))
             {
-                spectra::read(&mut reader, name, &grid, spectrum)?;
+                spectra::read(
+                    &mut reader,
+                    name,
+                    (&grid, solver.discrete.equation.layout()),
+                    spectrum,
+                )?;
             }
         }
         (solver.steps, solver.neighbour) = (saved.steps, saved.neighbour);

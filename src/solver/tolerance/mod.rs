@@ -7,11 +7,14 @@ use ndarray::{ArrayRef, Dimension};
 
 use super::{Solver, SolverBuilder};
 use crate::equation::KleinGordon;
-use crate::error::{Result, require, require_finite};
-use crate::schemes::WarpedGauss;
+use crate::error::{Error, Result, require, require_finite};
+use crate::schemes::{Scheme, WarpedGauss};
 use crate::value::{Value, epsilon};
 use distance::Snapshot;
 use search::Search;
+
+/// The share of a tolerance that is left to the run against which another scheme is held.
+const REFERENCE_SHARE: f64 = 0.4;
 
 /// A run that has met a tolerance.
 #[derive(Clone, Debug)]
@@ -60,14 +63,17 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// Solves to the time `end` with ever smaller steps, until the estimated error is within
     /// `tolerance`. τ is fixed within each run, and the builder's |τ| is the largest that is tried.
     ///
+    /// Runs of [`WarpedGauss`] are compared with each other. Any other scheme is compared with a
+    /// solution that is found in that way first.
+    ///
     /// The error is ‖δu‖₁/‖u‖₁ + ‖δv‖₀/‖v‖₀ at `end`. If one of the two norms is under a thousandth
     /// of the other, the larger serves for both. **It is the error of the time steps alone**: check
     /// the grid with [`Solver::short_wave_share`], or by a run on a finer one.
     ///
     /// # Errors
-    /// [`Error::ToleranceOutOfReach`](crate::Error::ToleranceOutOfReach) if round-off, chaos or a blow-up stands in the way, or if the
+    /// [`Error::ToleranceOutOfReach`] if round-off, chaos or a blow-up stands in the way, or if the
     /// run would take over a million steps and over a thousand times as many as the first one.
-    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) unless `tolerance` lies between 0 and 1. Any error of
+    /// [`Error::InvalidParameter`] unless `tolerance` lies between 0 and 1. Any error of
     /// [`start`](Self::start).
     pub fn solve_to_tolerance(
         self,
@@ -76,45 +82,83 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         end: f64,
         tolerance: f64,
     ) -> Result<Solution<V, D>> {
-        let span = end - self.start_time;
-        require_finite("the final time", span)?;
+        require_finite("the final time", end - self.start_time)?;
         require("the tolerance", tolerance, 0.0 < tolerance && tolerance < 1.0, "between 0 and 1")?;
-        let start = |tau: f64| Self { tau, ..self.clone() }.start(u0, v0);
+        let start = |scheme: &Scheme, tau: f64| {
+            Self { scheme: scheme.clone(), tau, ..self.clone() }.start(u0, v0)
+        };
+        let (span, longest) = (end - self.start_time, self.tau.abs());
         // A step so short that no scheme can refuse it.
-        let mut solver = start(self.tau.abs().min(1e-30))?;
+        let mut solver = start(&self.scheme, longest.min(1e-30))?;
         if span == 0.0 {
-            let solver = start(self.tau).unwrap_or(solver);
+            let solver = start(&self.scheme, self.tau).unwrap_or(solver);
             return Ok(Solution { tau: solver.tau(), solver, error_estimate: 0.0, ffts: 0 });
         }
         let (rate, frequency) = (solver.nonlinear_rate(), solver.engine.linear.highest_frequency());
-        let stable = self.scheme.stability_bound().map_or(0.0, |phase| 1.05 / phase);
-        let pace = (stable * frequency.hypot(rate)).max(rate).max(self.tau.abs().recip());
-        let mut search = Search::new(tolerance, self.scheme.order(), span.abs(), pace, frequency)?;
-        search.check_round_off(8.0 * epsilon::<V::Real>())?;
         drop(solver);
+        let meet = |scheme: &Scheme, aim: f64, reference: Option<&Solution<V, D>>| {
+            let stable = scheme.stability_bound().map_or(0.0, |phase| 1.05 / phase);
+            let pace = (stable * frequency.hypot(rate)).max(rate).max(longest.recip());
+            let search = Search::new(aim, scheme.order(), span.abs(), pace, frequency)?;
+            try_runs(search, &|steps| start(scheme, span / steps as f64), end, reference)
+        };
 
-        let (mut previous, mut ffts) = (None, 0);
-        loop {
-            let tau = span / search.next_steps()? as f64;
-            let mut solver = start(tau)?;
-            let outcome = solver.advance_to(end);
-            ffts += solver.fft_count();
-            match outcome {
-                Ok(()) => {}
-                Err(failure) if failure.is_failed_run() => {
-                    previous = None;
-                    search.note_failure(failure);
-                    continue;
+        let ours = Scheme::from(WarpedGauss);
+        if self.scheme.to_string() == ours.to_string() {
+            return meet(&self.scheme, tolerance, None);
+        }
+        // All coarse runs of a scheme can share an error. ETDRK4, for one, hardly lets f act on the
+        // waves that its step does not resolve. So other schemes are held against ours.
+        let reference =
+            meet(&ours, REFERENCE_SHARE * tolerance, None).map_err(|error| match error {
+                Error::ToleranceOutOfReach { best, steps, reason, .. } => {
+                    Error::ToleranceOutOfReach {
+                        tolerance,
+                        best: best / REFERENCE_SHARE,
+                        steps,
+                        reason,
+                    }
                 }
-                Err(refusal) => return Err(refusal),
+                other => other,
+            })?;
+        meet(&self.scheme, tolerance, Some(&reference))
+    }
+}
+
+/// Runs to `end` with the numbers of steps that `search` asks for, until it is content.
+fn try_runs<V: Value, const D: usize>(
+    mut search: Search,
+    start: &dyn Fn(u64) -> Result<Solver<V, D>>,
+    end: f64,
+    reference: Option<&Solution<V, D>>,
+) -> Result<Solution<V, D>> {
+    search.check_round_off(8.0 * epsilon::<V::Real>())?;
+    let mut ffts = reference.map_or(0, |reference| reference.ffts);
+    let reference = reference.map(|known| (Snapshot::of(&known.solver), known.error_estimate));
+    let mut previous: Option<Snapshot<V::Real>> = None;
+    loop {
+        let mut solver = start(search.next_steps()?)?;
+        let outcome = solver.advance_to(end);
+        ffts += solver.fft_count();
+        let estimate = match (outcome, &reference) {
+            (Ok(()), Some((reference, margin))) => {
+                search.note_error(reference.distance_to(&solver), *margin)
             }
-            let snapshot = Snapshot::of(&solver);
-            search.check_round_off(snapshot.round_off())?;
-            let distance = previous.map(|previous| snapshot.distance_from(previous, &solver));
-            if let Some(error_estimate) = search.note_run(distance, snapshot.round_off()) {
-                return Ok(Solution { solver, tau, error_estimate, ffts });
+            (Ok(()), None) => {
+                let distance = previous.take().map(|previous| previous.distance_to(&solver));
+                let round_off = previous.insert(Snapshot::of(&solver)).round_off();
+                search.check_round_off(round_off)?;
+                search.note_run(distance, round_off)
             }
-            previous = Some(snapshot);
+            (Err(failure), _) if failure.is_failed_run() => {
+                previous = None;
+                search.note_failure(failure);
+                None
+            }
+            (Err(refusal), _) => return Err(refusal),
+        };
+        if let Some(error_estimate) = estimate {
+            return Ok(Solution { tau: solver.tau(), solver, error_estimate, ffts });
         }
     }
 }

@@ -109,14 +109,12 @@ impl Search {
     pub(super) fn note_run(&mut self, distance: Option<f64>, round_off: f64) -> Option<f64> {
         let steps = self.steps;
         self.runs.push((steps, distance));
-        // One more, lest a drive whose period divides one τ divide the next too.
+        // Not an exact ratio, lest both runs sample a periodic drive at the same phases.
         (self.failure, self.planned) = (None, (CLOSE * steps).floor() + f64::from(steps > 2.0));
         let [.., (first, _), (second, Some(far)), (_, Some(near))] = self.runs[..] else {
             return None;
         };
-        if near < self.progress.1 / 2.0 && near < 0.1 {
-            self.progress = (steps, near);
-        }
+        self.note_progress(near);
         let order = self.fitted_order([first, second, steps], far / near);
         let gain = |ratio: f64| ratio.powf(order) - 1.0;
         let (modelled, is_close) = (near / gain(steps / second), steps <= 2.0 * second);
@@ -141,6 +139,29 @@ impl Search {
             self.planned = (steps * (CLOSE * leap).min(2.0)).floor();
         }
         None
+    }
+
+    /// As [`Self::note_run`], for a run whose `error` is known to within `margin`.
+    pub(super) fn note_error(&mut self, error: f64, margin: f64) -> Option<f64> {
+        let (steps, believed) = (self.steps, self.order.min(2.0));
+        let order = match self.runs.last() {
+            Some(&(fewer, Some(larger))) => {
+                (larger / error).log(steps / fewer).max(believed).min(self.order)
+            }
+            _ => self.order,
+        };
+        self.runs.push((steps, Some(error)));
+        self.note_progress(error);
+        let leap = (error / (AIM * (self.tolerance - margin))).powf(order.recip());
+        self.planned = (steps * leap.clamp(1.1, LONGEST_LEAP)).ceil();
+        (self.failure, self.best) = (None, self.best.min(error + margin));
+        (error + margin <= self.tolerance).then_some(error + margin)
+    }
+
+    fn note_progress(&mut self, distance: f64) {
+        if distance < self.progress.1 / 2.0 && distance < 0.1 {
+            self.progress = (self.steps, distance);
+        }
     }
 
     /// The p for which runs of these `steps` have this ratio of distances, within the orders that

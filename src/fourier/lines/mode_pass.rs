@@ -1,61 +1,48 @@
 //! The pass through Fourier space: block by block, forward FFTs along axis 0, the caller's work,
 //! inverse FFTs.
 
-use std::ops::Range;
-
 use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis, s};
 use num_complex::Complex;
 
-use super::threads::in_parallel;
-use super::transform::{Transform, resize_lines};
 use super::transpose::{columns_to_lines, lines_to_columns};
-use super::workspace::{Scratch, Traffic, Workspace, row, rows};
+use super::{Lines, resize_lines};
+use crate::fourier::threads::in_parallel;
+use crate::fourier::workspace::Scratch;
+use crate::fourier::{Block, Traffic, Workspace, row, rows};
 use crate::value::Real;
-
-/// A few columns, fully transformed.
-pub(crate) struct Block<'a, R> {
-    /// The block's place in this rank's spectrum.
-    pub(crate) modes: Range<usize>,
-    /// Its start within this thread's part.
-    pub(crate) offset: usize,
-    /// `[field × component][mode]`. Results replace them.
-    pub(crate) fields: ArrayViewMut2<'a, Complex<R>>,
-    /// Rows at least as long.
-    pub(crate) spare: ArrayViewMut2<'a, Complex<R>>,
-}
+use crate::value::quad::Cell;
 
 /// One thread's columns, `[field × component][plane][column]`, in runs of planes that each begin at
 /// the plane given.
 type Columns<'a, R> = [(usize, ArrayViewMut3<'a, Complex<R>>); 3];
 
-impl<R: Real> Transform<R> {
-    /// Completes the transform of the incoming fields, calls `work` on each block, and begins the
-    /// inverse of the outgoing ones. Each thread takes one of `states`, and
-    /// [`Self::modes_per_thread`] modes.
-    pub(crate) fn mode_pass<S: Send>(
+impl<R: Real> Lines<R> {
+    pub(in crate::fourier) fn mode_pass<S: Send>(
         &self,
-        workspace: &mut Workspace<R>,
+        Workspace { capacity, near, far, scratch, .. }: &mut Workspace<R>,
         traffic: Traffic,
-        states: impl Iterator<Item = S> + Send,
-        work: impl Fn(&mut S, Block<'_, R>) + Sync,
+        states: &mut (dyn Iterator<Item = S> + Send),
+        work: &(dyn Fn(&mut S, Block<'_, R>) + Sync),
     ) {
         let (share, planes) = (self.columns_per_thread(), self.own_planes());
-        let mut near = workspace.near.view().slice_move(s![.., .., self.layout.own_columns()]);
-        let mut far = workspace.far.view();
+        let [near, mut far] = self.resting(capacity.fields, near, far);
+        let mut near = near.slice_move(s![.., .., self.columns.own()]);
         let parts = near
             .axis_chunks_iter_mut(Axis(2), share)
             .zip(far.axis_chunks_iter_mut(Axis(2), share))
-            .zip(workspace.scratch.iter_mut().zip(states))
+            .zip(scratch.iter_mut().zip(states))
             .enumerate();
         in_parallel(parts, &|(thread, ((near, far), (scratch, mut state)))| {
-            let Scratch { fft, strip, mode_spare, resized, .. } = scratch;
+            let Scratch { fft, strip, block, mode_spare, resized, .. } = scratch;
             let (before, after) = far.split_at(Axis(1), planes.start);
+            let cells = self.columns.cells_in(self.columns.in_block());
             let mut visit = Visit {
                 transform: self,
                 traffic,
                 first: thread * share,
                 fft,
-                spare: rows(mode_spare, self.block_columns() * self.layout.shape[0]),
+                block: rows(block, cells),
+                spare: rows(mode_spare, cells),
                 resized,
                 work: &mut |block| work(&mut state, block),
             };
@@ -73,12 +60,13 @@ impl<R: Real> Transform<R> {
 
 /// One thread's part in the pass.
 struct Visit<'a, R> {
-    transform: &'a Transform<R>,
+    transform: &'a Lines<R>,
     traffic: Traffic,
     /// Its first column, counted from this rank's.
     first: usize,
     fft: &'a mut [Complex<R>],
-    spare: ArrayViewMut2<'a, Complex<R>>,
+    block: ArrayViewMut2<'a, Cell<R>>,
+    spare: ArrayViewMut2<'a, Cell<R>>,
     resized: &'a mut [Complex<R>],
     work: &'a mut dyn FnMut(Block<'_, R>),
 }
@@ -87,7 +75,7 @@ impl<R: Real> Visit<'_, R> {
     /// Takes the columns through `strip`, where each is a contiguous line.
     #[inline(never)]
     fn columns(&mut self, mut columns: Columns<'_, R>, mut strip: ArrayViewMut2<'_, Complex<R>>) {
-        let Transform { sampling, components, .. } = self.transform;
+        let Lines { sampling, components, .. } = self.transform;
         let (len, count) = (sampling.points[0], columns[1].1.len_of(Axis(2)));
         for start in (0..count).step_by(self.transform.strip_columns()) {
             let range = start..count.min(start + self.transform.strip_columns());
@@ -110,30 +98,31 @@ impl<R: Real> Visit<'_, R> {
     /// `strip` holds the lines of this thread's columns from `start` on.
     #[inline(never)]
     fn strip(&mut self, mut strip: ArrayViewMut2<'_, Complex<R>>, start: usize) {
-        let transform @ Transform { layout, sampling, components, across_planes, .. } =
-            self.transform;
-        let (stored, sampled, width) =
-            (layout.shape[0], sampling.points[0], transform.block_columns());
-        let first_in_grid = layout.own_columns().start + self.first;
+        let Lines { columns, sampling, components, across_planes, gathers, .. } = self.transform;
+        let (stored, sampled, width) = (columns.shape[0], sampling.points[0], columns.in_block());
+        let first_in_grid = columns.own().start + self.first;
         let blocks = strip.axis_chunks_iter_mut(Axis(1), width * sampled);
         for (start, mut lines) in (start..).step_by(width).zip(blocks) {
-            let end = start + lines.ncols() / sampled;
-            let len = (end - start) * stored;
+            let count = lines.ncols() / sampled;
+            let gather = &gathers[usize::from(count < width)];
             for field in 0..self.traffic.incoming * components {
                 let lines = row(&mut lines, field);
                 across_planes.forward(lines, self.fft);
-                self.resize(lines, end - start, [sampled, stored]);
-                layout.make_canonical(first_in_grid + start..first_in_grid + end, lines);
+                self.resize(lines, count, [sampled, stored]);
+                columns.make_canonical(first_in_grid + start..first_in_grid + start + count, lines);
+                gather.fill_cells(lines, row(&mut self.block, field));
             }
+            let first_cell = columns.cells_in(self.first + start);
             (self.work)(Block {
-                modes: (self.first + start) * stored..(self.first + end) * stored,
-                offset: start * stored,
-                fields: lines.view_mut().split_at(Axis(1), len).0,
+                cells: first_cell..first_cell + columns.cells_in(count),
+                offset: columns.cells_in(start),
+                fields: self.block.view_mut(),
                 spare: self.spare.view_mut(),
             });
             for field in 0..self.traffic.outgoing * components {
                 let lines = row(&mut lines, field);
-                self.resize(lines, end - start, [stored, sampled]);
+                gather.fill_lines(row(&mut self.block, field), lines);
+                self.resize(lines, count, [stored, sampled]);
                 across_planes.inverse(lines, self.fft);
             }
         }

@@ -4,8 +4,8 @@ use bytemuck::cast_slice_mut;
 use ndarray::{ArrayViewMut3, s};
 use num_complex::Complex;
 
-use super::transform::Transform;
-use super::workspace::Workspace;
+use super::Lines;
+use crate::fourier::Workspace;
 use crate::ranks::Ranks;
 use crate::value::Real;
 
@@ -15,7 +15,7 @@ enum Towards {
     Columns,
 }
 
-impl<R: Real> Transform<R> {
+impl<R: Real> Lines<R> {
     /// Gives each rank the whole of its planes, for the first `fields` fields.
     pub(super) fn gather_planes(&self, workspace: &mut Workspace<R>, fields: usize) {
         self.all_to_all(workspace, fields * self.components, Towards::Planes);
@@ -28,19 +28,21 @@ impl<R: Real> Transform<R> {
 
     #[inline(never)]
     fn all_to_all(&self, workspace: &mut Workspace<R>, fields: usize, towards: Towards) {
-        let ranks = self.layout.ranks;
+        let ranks = self.columns.ranks;
         for round in 1..ranks.count {
             let to = (ranks.rank + round) % ranks.count;
             let from = (ranks.rank + ranks.count - round) % ranks.count;
             let (near_peer, far_peer) =
                 if towards == Towards::Columns { (to, from) } else { (from, to) };
 
-            let columns = ranks.share(self.layout.columns(), near_peer);
-            let near = workspace.near.view().slice_move(s![..fields, .., columns]);
+            let Workspace { capacity, near, far, .. } = workspace;
+            let [near, far] = self.resting(capacity.fields, near, far);
+            let columns = ranks.share(self.columns.count(), near_peer);
+            let near = near.slice_move(s![..fields, .., columns]);
             let planes = ranks.share(self.sampling.points[0], far_peer);
             let skipped = if far_peer > ranks.rank { self.own_planes().len() } else { 0 };
             let planes = planes.start - skipped..planes.end - skipped;
-            let far = workspace.far.view().slice_move(s![..fields, planes, ..]);
+            let far = far.slice_move(s![..fields, planes, ..]);
 
             let (mut source, mut target) =
                 if towards == Towards::Columns { (near, far) } else { (far, near) };

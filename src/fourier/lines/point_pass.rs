@@ -5,75 +5,54 @@ use std::ops::Range;
 use ndarray::{ArrayViewMut2, Axis};
 use num_complex::Complex;
 
-use super::threads::in_parallel;
-use super::transform::{Transform, resize_lines};
 use super::untangle::Spectra;
-use super::workspace::{Scratch, Tally, Traffic, Workspace, row};
+use super::{Lines, resize_lines};
+use crate::fourier::passes::{PointWork, put_component, take_component};
+use crate::fourier::threads::in_parallel;
+use crate::fourier::workspace::Scratch;
+use crate::fourier::{Batch, PIECE_POINTS, Stretch, Tally, Workspace, row};
 use crate::value::Real;
 
-/// A few rows of one plane, in physical space.
-pub(crate) struct Batch<'a, R> {
-    /// Counted from this rank's first.
-    pub(crate) plane: usize,
-    pub(crate) rows: Range<usize>,
-    /// The fields, `stride` apart, each as `[row][point][component]`. Results replace them.
-    pub(crate) fields: &'a mut [R],
-    pub(crate) stride: usize,
-    pub(crate) spare: &'a mut [R],
-    /// The plane's share of a sum and a maximum over all points.
-    pub(crate) tally: &'a mut Tally,
-}
-
-impl<R: Real> Transform<R> {
-    /// Brings the incoming fields to physical space, calls `work` on each batch, and takes the
-    /// outgoing ones back. Each thread takes one of `states`, and [`Self::planes_per_thread`] planes.
-    pub(crate) fn point_pass<S: Send>(
+impl<R: Real> Lines<R> {
+    pub(in crate::fourier) fn point_pass(
         &self,
         workspace: &mut Workspace<R>,
-        traffic: Traffic,
-        states: impl Iterator<Item = S> + Send,
-        work: impl Fn(&mut S, Batch<'_, R>) + Sync,
+        work: &PointWork<'_, R>,
     ) {
-        self.gather_planes(workspace, traffic.incoming);
+        self.gather_planes(workspace, work.incoming);
         let share = self.planes_per_thread();
-        let mut near = workspace.near.view();
+        let Workspace { capacity, near, far, scratch, tallies } = workspace;
+        let [mut near, _] = self.resting(capacity.fields, near, far);
         let parts = near
             .axis_chunks_iter_mut(Axis(1), share)
-            .zip(workspace.tallies.chunks_mut(share))
-            .zip(workspace.scratch.iter_mut().zip(states))
+            .zip(tallies.chunks_mut(share))
+            .zip(scratch)
             .enumerate();
-        in_parallel(parts, &|(thread, ((mut planes, tallies), (scratch, mut state)))| {
+        in_parallel(parts, &|(thread, ((mut planes, tallies), scratch))| {
             let Scratch { fft, batch, point_spare, component, resized, .. } = scratch;
-            let mut visit = Visit {
-                transform: self,
-                traffic,
-                fft,
-                batch,
-                spare: point_spare,
-                component,
-                work: &mut |batch| work(&mut state, batch),
-            };
+            let mut visit =
+                Visit { transform: self, fft, batch, spare: point_spare, component, work };
             for (index, (fields, tally)) in planes.axis_iter_mut(Axis(1)).zip(tallies).enumerate() {
                 let plane = thread * share + index;
                 match self.sampling.cutoff {
                     Some(cutoff) => visit.resized_plane(plane, fields, cutoff, resized, tally),
-                    None => visit.plane(plane, fields, self.layout.half(), tally),
+                    None => visit.plane(plane, fields, self.columns.half(), tally),
                 }
             }
         });
-        self.gather_columns(workspace, traffic.outgoing);
+        self.gather_columns(workspace, work.outgoing.len());
     }
 }
 
 /// One thread's part in the pass.
 struct Visit<'a, R> {
-    transform: &'a Transform<R>,
-    traffic: Traffic,
+    transform: &'a Lines<R>,
     fft: &'a mut [Complex<R>],
+    /// A few rows of each field.
     batch: &'a mut [R],
     spare: &'a mut [R],
     component: &'a mut [R],
-    work: &'a mut dyn FnMut(Batch<'_, R>),
+    work: &'a PointWork<'a, R>,
 }
 
 /// `[field × component][k₂][k₁]`, with the last two axes joined.
@@ -90,17 +69,17 @@ impl<R: Real> Visit<'_, R> {
         resized: &mut [Complex<R>],
         tally: &mut Tally,
     ) {
-        let Transform { layout, sampling, components, .. } = self.transform;
-        let ([_, sampled, len], stored, kept) = (sampling.points, layout.shape[1], cutoff[2] + 1);
+        let Lines { columns, sampling, components, .. } = self.transform;
+        let ([_, sampled, len], stored, kept) = (sampling.points, columns.shape[1], cutoff[2] + 1);
         let shape = [fields.nrows(), (len / 2 + 1) * sampled];
         let mut resized = Plane::from_shape(shape, resized).expect("allocated for this shape");
-        for index in 0..self.traffic.incoming * components {
+        for index in 0..self.work.incoming * components {
             let (passed, cut) = row(&mut resized, index).split_at_mut(kept * sampled);
             resize_lines((row(&mut fields, index), stored), (passed, sampled), cutoff[1]);
             cut.fill(Complex::default());
         }
         self.plane(plane, resized.view_mut(), kept, tally);
-        for index in 0..self.traffic.outgoing * components {
+        for index in 0..self.work.outgoing.len() * components {
             let (passed, cut) = row(&mut fields, index).split_at_mut(kept * stored);
             resize_lines((row(&mut resized, index), sampled), (passed, stored), cutoff[1]);
             cut.fill(Complex::default());
@@ -110,14 +89,13 @@ impl<R: Real> Visit<'_, R> {
     /// Only the first `kept` k₂ of `fields` matter.
     #[inline(never)]
     fn plane(&mut self, plane: usize, mut fields: Plane<'_, R>, kept: usize, tally: &mut Tally) {
-        let transform @ Transform { across_rows, components, .. } = self.transform;
-        let (rows, stride) = (transform.sampling.points[1], transform.batch_len());
-        let incoming = 0..self.traffic.incoming * components;
-        let outgoing = 0..self.traffic.outgoing * components;
+        let transform @ Lines { across_rows, components, .. } = self.transform;
+        let [_, rows, len] = transform.sampling.points;
+        let incoming = 0..self.work.incoming * components;
+        let outgoing = 0..self.work.outgoing.len() * components;
         for index in incoming.clone() {
             across_rows.inverse(&mut row(&mut fields, index)[..kept * rows], self.fft);
         }
-        *tally = Tally::default();
         for first in (0..rows).step_by(transform.batch_rows()) {
             let batch = first..rows.min(first + transform.batch_rows());
             for index in incoming.clone() {
@@ -125,15 +103,8 @@ impl<R: Real> Visit<'_, R> {
                     Spectra { entries: &mut row(&mut fields, index)[first..], stride: rows };
                 self.sum_rows(spectra, batch.len(), index);
             }
-            let (rows_of_batch, spare) = (batch.clone(), &mut *self.spare);
-            (self.work)(Batch {
-                plane,
-                rows: rows_of_batch,
-                fields: self.batch,
-                stride,
-                spare,
-                tally,
-            });
+            let first_row = plane * rows + first;
+            self.points(first_row * len..(first_row + batch.len()) * len, tally);
             for index in outgoing.clone() {
                 let spectra =
                     Spectra { entries: &mut row(&mut fields, index)[first..], stride: rows };
@@ -145,34 +116,45 @@ impl<R: Real> Visit<'_, R> {
         }
     }
 
+    /// Does the caller's work on the batch, piece by piece, and puts the results in its place.
+    fn points(&mut self, points: Range<usize>, tally: &mut Tally) {
+        let components = self.transform.components;
+        let stride = components * self.transform.batch_len();
+        for first in points.clone().step_by(PIECE_POINTS) {
+            let stretch = Stretch::of(first..points.end.min(first + PIECE_POINTS));
+            let fields = &mut self.batch[(first - points.start) * components..];
+            (self.work.work)(Batch { stretch, fields, stride, spare: self.spare, tally });
+            let len = stretch.len * components;
+            for (field, spare) in self.work.outgoing.iter().enumerate() {
+                fields[field * stride..][..len].copy_from_slice(&self.spare[spare * len..][..len]);
+            }
+        }
+    }
+
     /// Writes `rows` rows of the batch's component `index`, which counts through all fields.
     fn sum_rows(&mut self, spectra: Spectra<'_, R>, rows: usize, index: usize) {
-        let transform @ &Transform { ref along_rows, components, .. } = self.transform;
+        let transform @ &Lines { ref along_rows, components, .. } = self.transform;
         let count = rows * transform.sampling.points[2];
         if components == 1 {
             let field = &mut self.batch[index * transform.batch_len()..];
             return along_rows.inverse(spectra, &mut field[..count], self.fft);
         }
         along_rows.inverse(spectra, &mut self.component[..count], self.fft);
-        let field = &mut self.batch[index / components * transform.batch_len()..];
-        for (point, value) in field.chunks_exact_mut(components).zip(&self.component[..count]) {
-            point[index % components] = *value;
-        }
+        let field = &mut self.batch[index / components * components * transform.batch_len()..];
+        put_component(&self.component[..count], [index % components, components], field);
     }
 
     /// The inverse of [`Self::sum_rows`]. It also normalises the whole transform.
     fn analyse_rows(&mut self, spectra: Spectra<'_, R>, rows: usize, index: usize) {
-        let transform @ &Transform { ref along_rows, components, .. } = self.transform;
+        let transform @ &Lines { ref along_rows, components, .. } = self.transform;
         let count = rows * transform.sampling.points[2];
         let scale = R::of(1.0 / transform.sampling.points.iter().product::<usize>() as f64);
         if components == 1 {
             let field = &mut self.batch[index * transform.batch_len()..];
             return along_rows.forward(&mut field[..count], scale, spectra, self.fft);
         }
-        let field = &self.batch[index / components * transform.batch_len()..];
-        for (point, value) in field.chunks_exact(components).zip(&mut self.component[..count]) {
-            *value = point[index % components];
-        }
+        let field = &self.batch[index / components * components * transform.batch_len()..];
+        take_component(field, [index % components, components], &mut self.component[..count]);
         along_rows.forward(&mut self.component[..count], scale, spectra, self.fft);
     }
 }

@@ -5,9 +5,10 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::{Level, Simd, dispatch, prelude::*};
+use fearless_simd::{Level, Simd, prelude::*};
 use num_complex::Complex;
 
+use crate::simd::dispatch;
 use crate::value::Real;
 use crate::value::quad::{QUAD, Quad, entries, gather, load, store};
 

@@ -1,9 +1,10 @@
 //! Turning columns into lines and back, since `rustfft` needs contiguous input.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use ndarray::{ArrayView2, ArrayViewMut2};
 use num_complex::Complex;
 
+use crate::simd::dispatch;
 use crate::value::Real;
 use crate::value::quad::{QUAD, gather, store};
 

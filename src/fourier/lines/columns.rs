@@ -1,0 +1,160 @@
+//! The modes of the transform on `rustfft`.
+//!
+//! It keeps k₂ ≥ 0, in the order `[k₂][k₁][k₀]`. A *column* is one (k₂, k₁), and holds a line of all
+//! k₀. A few columns make a block, whose modes a [`Gather`] deals out to cells.
+//!
+//! Where k₂ is 0 or Nyquist, both k and −k have a place. Only one of them is used: otherwise
+//! round-off could grow in their difference, which f never sees and so could never restrain.
+
+use std::ops::Range;
+
+use num_complex::Complex;
+
+use super::gather::Gather;
+use crate::fourier::layout::{Layout, Mode, signed_waves};
+use crate::ranks::Ranks;
+use crate::value::Real;
+use crate::value::quad::{CELL, QUAD};
+
+/// A few blocks of this many modes fit the first-level cache.
+const BLOCK_MODES: usize = 1024;
+
+#[derive(Clone, Copy)]
+pub(in crate::fourier) struct Columns {
+    pub(super) shape: [usize; 3],
+    pub(super) ranks: Ranks,
+}
+
+/// How a column stands to the column of its conjugates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Pairing {
+    /// The conjugates have no place.
+    Implied,
+    /// It holds its own conjugates.
+    Own,
+    /// It holds twice its coefficients, and the conjugates' column holds zeros.
+    Doubled,
+    Zeroed,
+}
+
+impl Pairing {
+    /// The multiplicity and the weight of its [`Mode`]s.
+    fn factors(self) -> [f64; 2] {
+        match self {
+            Self::Implied => [1.0, 2.0],
+            Self::Own => [1.0, 1.0],
+            Self::Doubled => [2.0, 0.5],
+            Self::Zeroed => [0.0, 0.0],
+        }
+    }
+}
+
+impl Columns {
+    pub(in crate::fourier) fn of(layout: &Layout) -> Self {
+        Self { shape: layout.shape, ranks: layout.ranks }
+    }
+
+    /// The number of k₂ that are kept.
+    pub(in crate::fourier) fn half(&self) -> usize {
+        self.shape[2] / 2 + 1
+    }
+
+    pub(in crate::fourier) fn count(&self) -> usize {
+        self.half() * self.shape[1]
+    }
+
+    pub(super) fn own(&self) -> Range<usize> {
+        self.ranks.own_share(self.count())
+    }
+
+    pub(super) fn in_block(&self) -> usize {
+        1 << (BLOCK_MODES / self.shape[0]).max(1).ilog2()
+    }
+
+    /// The cells of this many `columns`, from the start of a block on.
+    pub(super) fn cells_in(&self, columns: usize) -> usize {
+        let (width, cells) =
+            (self.in_block(), |lines: usize| (lines * self.shape[0]).div_ceil(QUAD));
+        columns / width * cells(width) + cells(columns % width)
+    }
+
+    /// For a whole block, and for this rank's last if that is shorter.
+    pub(super) fn gathers(&self) -> [Gather; 2] {
+        let (own, width) = (self.own().len(), self.in_block());
+        [width.min(own), own % width].map(|lines| Gather::new(self.shape[0], lines))
+    }
+
+    /// The columns whose k₂ is neither 0 nor Nyquist.
+    fn interior(&self) -> Range<usize> {
+        self.shape[1]..self.shape[2].div_ceil(2) * self.shape[1]
+    }
+
+    fn pairing(&self, column: usize) -> Pairing {
+        if self.interior().contains(&column) {
+            return Pairing::Implied;
+        }
+        match 2 * (column % self.shape[1]) {
+            twice if twice == 0 || twice == self.shape[1] => Pairing::Own,
+            twice if twice < self.shape[1] => Pairing::Doubled,
+            _ => Pairing::Zeroed,
+        }
+    }
+
+    /// Within a block too, the modes come in the order `[k₂][k₁][k₀]`.
+    pub(in crate::fourier) fn for_each_block(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
+        let ([len, rows, _], own, width) = (self.shape, self.own(), self.in_block());
+        let (slots, mut modes) = (self.gathers().map(|gather| gather.slots()), Vec::new());
+        for first in own.clone().step_by(width) {
+            let columns = first..own.end.min(first + width);
+            let start = CELL * self.cells_in(first - own.start);
+            let lines = slots[usize::from(columns.len() < width)].chunks(len);
+            modes.clear();
+            for (column, slots) in columns.clone().zip(lines) {
+                let (k1, k2) = (signed_waves(column % rows, rows), (column / rows) as i64);
+                let [multiplicity, weight] = self.pairing(column).factors();
+                modes.extend(slots.iter().enumerate().map(|(index, slot)| Mode {
+                    waves: [signed_waves(index, len), k1, k2],
+                    slot: start + slot,
+                    imaginary_slot: start + slot + QUAD,
+                    multiplicity,
+                    weight,
+                }));
+            }
+            visit(self.cells_in(columns.len()), &modes);
+        }
+    }
+
+    /// The place of a mode among this rank's, and its multiplicity, if it is in use.
+    #[cfg(feature = "checkpoint")]
+    pub(in crate::fourier) fn find(&self, waves: [i64; 3]) -> Option<(usize, f64)> {
+        let wrapped =
+            |axis: usize| waves[axis] + if waves[axis] < 0 { self.shape[axis] as i64 } else { 0 };
+        let [k0, k1, k2] = [0, 1, 2].map(|axis| wrapped(axis) as usize);
+        let column = (k2 < self.half()).then_some(k2 * self.shape[1] + k1)?;
+        let [multiplicity, _] = self.pairing(column).factors();
+        let start = if self.ranks.count > 1 { self.own().start } else { 0 };
+        (multiplicity > 0.0).then(|| ((column - start) * self.shape[0] + k0, multiplicity))
+    }
+
+    /// Removes the redundancy from freshly transformed `columns`.
+    pub(super) fn make_canonical<R: Real>(&self, columns: Range<usize>, lines: &mut [Complex<R>]) {
+        let (len, interior) = (self.shape[0], self.interior());
+        let edges = (columns.start..columns.end.min(interior.start))
+            .chain(columns.start.max(interior.end)..columns.end);
+        for column in edges {
+            let line = &mut lines[(column - columns.start) * len..][..len];
+            match self.pairing(column) {
+                Pairing::Implied => {}
+                Pairing::Zeroed => line.fill(Complex::default()),
+                Pairing::Doubled => line.iter_mut().for_each(|value| *value = *value + *value),
+                Pairing::Own => {
+                    for k in 0..=len / 2 {
+                        let mirror = if k == 0 { 0 } else { len - k };
+                        let mean = (line[k] + line[mirror].conj()) * R::of(0.5);
+                        (line[mirror], line[k]) = (mean.conj(), mean);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The remainder transform against the one on `rustfft`.
+
+use std::collections::HashMap;
+
+use ndarray::{Array2, Array3};
+use num_complex::Complex;
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use super::*;
+use crate::ranks::Ranks;
+use crate::value::Real;
+
+fn noise<R: Real>(shape: [usize; 3]) -> Array3<R> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    Array3::from_shape_simple_fn(shape, || R::of(rng.next_u64() as i64 as f64 / 2f64.powi(63)))
+}
+
+fn plain<R: Real>(layout: Layout, threads: Threads) -> Transform<R> {
+    Transform::new(layout, Sampling::plain(&layout), 1, threads)
+}
+
+/// The spectrum of `values`, and the field that it gives back.
+fn there_and_back<R: Real>(transform: &Transform<R>, values: &Array3<R>) -> (Array2<R>, Vec<R>) {
+    let mut workspace = transform.workspace(Capacity::ONE_FIELD).unwrap();
+    let mut spectrum = Array2::zeros([1, 8 * transform.cells()]);
+    transform.analyse(&mut workspace, values.view(), spectrum.view_mut());
+    let mut back = vec![R::zero(); values.len()];
+    transform.synthesise(&mut workspace, spectrum.view(), &mut back);
+    (spectrum, back)
+}
+
+/// û for every k and −k, with the waves counted modulo the shape.
+fn coefficients<R: Real>(layout: Layout, spectrum: &Array2<R>) -> HashMap<[i64; 3], Complex<f64>> {
+    let mut all = HashMap::new();
+    layout.for_each_mode(|mode| {
+        let value = mode.get(spectrum.view(), 0) / mode.multiplicity;
+        for (sign, value) in
+            [(1, value), (-1, value.conj())].into_iter().filter(|_| mode.weight > 0.0)
+        {
+            all.insert(
+                [0, 1, 2].map(|a| (sign * mode.waves[a]).rem_euclid(layout.shape[a] as i64)),
+                value,
+            );
+        }
+    });
+    all
+}
+
+fn agrees_with_rustfft<R: Real>(shape: [usize; 3]) {
+    let (layout, values) = (Layout::new(shape, Ranks::ALONE), noise::<R>(shape));
+    let (oracle, _) = there_and_back(&plain(layout.in_lines(), Threads::ONE), &values);
+    let (expected, epsilon) = (coefficients(layout.in_lines(), &oracle), R::epsilon().widen());
+    for level in crate::simd::levels() {
+        let (spectrum, back) =
+            there_and_back(&plain(layout, Threads::ONE).at_level(level), &values);
+        let found = coefficients(layout, &spectrum);
+        assert_eq!(found.len(), values.len(), "{shape:?}");
+        let allowed = 8.0 * epsilon / (values.len() as f64).sqrt();
+        assert!(found.iter().all(|(k, value)| (value - expected[k]).norm() < allowed), "{shape:?}");
+        assert!(
+            back.iter().zip(&values).all(|(a, b)| (*a - *b).abs().widen() < 12.0 * epsilon),
+            "{shape:?}"
+        );
+        let mut power = 0.0;
+        layout.for_each_mode(|mode| power += mode.power(spectrum.view()));
+        let mean_square = values.mapv(|value| value.widen().powi(2)).mean().unwrap();
+        approx::assert_relative_eq!(power, mean_square, max_relative = 1e3 * epsilon);
+    }
+}
+
+fn suits(shape: [usize; 3]) -> bool {
+    Layout::new(shape, Ranks::ALONE).tree.is_some()
+}
+
+#[test]
+fn every_suitable_length_agrees_with_rustfft() {
+    let lengths: Vec<usize> = (1..=2048).filter(|&len| suits([1, 1, len])).collect();
+    // There are 52 numbers up to 256 with no prime factor above 5. The first, 1, is too short.
+    assert_eq!(lengths.len(), 51);
+    for len in 0..=2048 {
+        assert_eq!(Some(&fast_length(len)), lengths.iter().find(|&&fast| fast >= len));
+    }
+    for len in lengths.into_iter().chain([6000, 8192, 27_000]) {
+        agrees_with_rustfft::<f64>([1, 1, len]);
+        agrees_with_rustfft::<f32>([1, 1, len]);
+    }
+}
+
+#[test]
+fn random_shapes_agree_with_rustfft() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    for most in [[130, 1, 400], [40, 40, 80], [6, 6, 3000]] {
+        let shapes = std::iter::repeat_with(|| most.map(|most| 1 + rng.next_u32() as usize % most));
+        for shape in shapes.filter(|&shape| suits(shape)).take(25) {
+            agrees_with_rustfft::<f64>(shape);
+        }
+    }
+    agrees_with_rustfft::<f32>([12, 10, 24]);
+}
+
+#[test]
+fn any_number_of_threads_gives_the_same_bits() {
+    for shape in [[1, 1, 40_000], [1, 1, 16], [90, 1, 240], [2, 1, 4096], [20, 18, 48]] {
+        let (layout, values) = (Layout::new(shape, Ranks::ALONE), noise::<f64>(shape));
+        let expected = there_and_back(&plain(layout, Threads::ONE), &values);
+        for count in [2, 3, 5, 8, 13] {
+            let threads = Threads::new(Some(count), [usize::MAX; 2]).unwrap();
+            assert!(
+                there_and_back(&plain(layout, threads), &values) == expected,
+                "{shape:?}, {count}"
+            );
+        }
+    }
+}

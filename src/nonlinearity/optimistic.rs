@@ -1,0 +1,112 @@
+//! How elementary functions vectorise inside a user's closure.
+//!
+//! A loop that may call `std` stays scalar. So the engine's loops run [`optimistically`]: in that
+//! mode our functions are polynomials, and a sine's argument that is too large for one only shows in
+//! the [`Turns`]. The engine then redoes the loop in the ordinary mode, in which they are `std`'s.
+//! Once a closure is inlined the mode is a constant, and the branch goes. Inlined or not, the values
+//! are the same.
+
+use std::cell::Cell;
+
+use fearless_simd::Level;
+
+use crate::value::Real;
+
+/// Adding these rounds to a whole number, and leaves it in the low bits.
+pub(super) const ROUNDERS: (f32, f64) = (1.5 / f32::EPSILON, 1.5 / f64::EPSILON);
+/// The polynomials serve up to these numbers of quarter turns.
+const MOST_TURNS: (u32, u64) = ((1 << 12) - 1, (1 << 19) - 1);
+
+/// The union of the bits of all rounded quarter turns, for each precision in the width of its lanes.
+/// Comparing each argument instead would keep a loop with two sines scalar.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Turns(u32, u64);
+
+impl Turns {
+    #[inline(always)]
+    pub(super) fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0, self.1 | other.1)
+    }
+
+    /// A larger number than the largest allowed, or NaN, has a bit that the largest lacks.
+    pub(super) fn are_moderate(self) -> bool {
+        self.0 & !(ROUNDERS.0.to_bits() | MOST_TURNS.0) == 0
+            && self.1 & !(ROUNDERS.1.to_bits() | MOST_TURNS.1) == 0
+    }
+}
+
+thread_local! {
+    static OPTIMISTIC: Cell<Option<Fused>> = const { Cell::new(None) };
+    // As fields of one variable, these would keep the loops scalar.
+    pub(super) static SINGLE_TURNS: Cell<u32> = const { Cell::new(0) };
+    pub(super) static DOUBLE_TURNS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// `fast` in the optimistic mode, and otherwise `ordinary`.
+#[inline(always)]
+pub(super) fn by_mode<R>(fast: impl FnOnce() -> R, ordinary: impl FnOnce() -> R) -> R {
+    match OPTIMISTIC.with(Cell::get) {
+        Some(fused) => fused.run(fast),
+        None => ordinary(),
+    }
+}
+
+/// Takes the coefficients in pairs, which halves the chain of dependent operations.
+#[inline(always)]
+pub(super) fn polynomial<R: Real, const N: usize>(z: R, pairs: [[R; 2]; N]) -> R {
+    let pair = |index: usize| z.mul_add(pairs[index][1], pairs[index][0]);
+    (0..N - 1).rev().fold(pair(N - 1), |sum, index| sum.mul_add(z * z, pair(index)))
+}
+
+/// Proof that the CPU has a fused multiply-add. Without one, `mul_add` is slower than `std`'s sine.
+#[derive(Clone, Copy)]
+pub(super) struct Fused(#[cfg(target_arch = "x86_64")] fearless_simd::Avx2);
+
+#[cfg(target_arch = "x86_64")]
+impl Fused {
+    #[inline(always)]
+    pub(super) fn at(level: Level) -> Option<Self> {
+        level.as_avx2().map(Self)
+    }
+
+    /// In a closure that was not inlined this is a call, but one that still has the instruction.
+    /// LLVM inlines the caller only if `work` takes and returns plain numbers.
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        fearless_simd::Simd::vectorize(self.0, work)
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+impl Fused {
+    #[inline(always)]
+    pub(super) fn at(_: Level) -> Option<Self> {
+        cfg!(target_arch = "aarch64").then_some(Self())
+    }
+
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
+
+/// Runs `work` with no call to `std`. Its result holds only if the turns are moderate.
+#[inline(always)]
+pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Turns) {
+    #[inline(always)]
+    fn enter(fused: Option<Fused>) {
+        OPTIMISTIC.with(|mode| mode.set(fused));
+        SINGLE_TURNS.with(|turns| turns.set(0));
+        DOUBLE_TURNS.with(|turns| turns.set(0));
+    }
+    struct Restore;
+    impl Drop for Restore {
+        #[inline(always)]
+        fn drop(&mut self) {
+            enter(None);
+        }
+    }
+    enter(fused);
+    let _even_on_panic = Restore;
+    (work(), Turns(SINGLE_TURNS.with(Cell::get), DOUBLE_TURNS.with(Cell::get)))
+}
