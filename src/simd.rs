@@ -1,31 +1,38 @@
 //! The choice of vector instructions, which is made when the program runs.
 
-/// Compiles `$work` for AVX-512, for AVX2 and for the baseline, and runs the one that `$level` allows.
+/// Compiles `$work` for each set of vector instructions, and runs the one that `$level` allows.
 ///
-/// `fearless_simd`'s own macro has a fourth case, SSE4.2, which costs build time and gains little.
-#[cfg(target_arch = "x86_64")]
+/// On x86-64 these are AVX-512, AVX2 and the baseline. `fearless_simd`'s own macro also has SSE4.2,
+/// which costs build time and gains little.
 macro_rules! dispatch {
-    ($level:expr, $simd:pat => $work:expr) => {{
+    (@with $token:ident, $simd:pat, $($closure:tt)*) => {{
+        let $simd = $token;
+        fearless_simd::Simd::vectorize($token, #[inline(always)] $($closure)*)
+    }};
+    (@each $level:expr, $($rest:tt)*) => {{
         let level: fearless_simd::Level = $level;
-        if let Some(token) = level.as_avx512() {
-            $crate::simd::dispatch!(@with token, $simd => $work)
+        #[cfg(target_arch = "x86_64")]
+        let result = if let Some(token) = level.as_avx512() {
+            $crate::simd::dispatch!(@with token, $($rest)*)
         } else if let Some(token) = level.as_avx2() {
-            $crate::simd::dispatch!(@with token, $simd => $work)
+            $crate::simd::dispatch!(@with token, $($rest)*)
         } else {
             let token = level.as_sse2().expect("every x86-64 processor has SSE2");
-            $crate::simd::dispatch!(@with token, $simd => $work)
-        }
+            $crate::simd::dispatch!(@with token, $($rest)*)
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!(level, token => $crate::simd::dispatch!(@with token, $($rest)*));
+        result
     }};
-    (@with $token:ident, $simd:pat => $work:expr) => {{
-        let $simd = $token;
-        fearless_simd::Simd::vectorize($token, #[inline(always)] || $work)
-    }};
+    ($level:expr, $simd:pat => move $work:expr) => {
+        $crate::simd::dispatch!(@each $level, $simd, move || $work)
+    };
+    ($level:expr, $simd:pat => $work:expr) => {
+        $crate::simd::dispatch!(@each $level, $simd, || $work)
+    };
 }
 
-#[cfg(target_arch = "x86_64")]
 pub(crate) use dispatch;
-#[cfg(not(target_arch = "x86_64"))]
-pub(crate) use fearless_simd::dispatch;
 
 /// An array from a formula. Unlike `array::from_fn`, it is sure to be inlined.
 macro_rules! array {

@@ -62,8 +62,8 @@ fn sums<R: Real, S: Simd, const K: usize, const M: usize>(
         array!(M, sum => array!(2, copy => &operands.destinations[sum][copy][..count]));
 
     let zero = Quad::<R, S>::splat(simd, R::zero());
-    // It overflows, or becomes NaN, if any result is too large.
-    let mut canary = zero;
+    // They overflow, or become NaN, if any result is too large.
+    let mut canaries = [zero; M];
     for cell in 0..count {
         let (mut results, place) = ([zero; M], places[cell] as usize);
         for source in 0..K {
@@ -79,13 +79,13 @@ fn sums<R: Real, S: Simd, const K: usize, const M: usize>(
             }
         }
         for sum in 0..M {
-            canary = results[sum].mul_add(headroom, canary);
+            canaries[sum] = results[sum].mul_add(headroom, canaries[sum]);
             for destination in destinations[sum] {
                 destination[cell].set(to_cell::<R, S>(results[sum]));
             }
         }
     }
-    canary.is_finite().all_true()
+    (canaries[0].is_finite() & canaries[M - 1].is_finite()).all_true()
 }
 
 /// Writes Σ weight · values over the `terms`, of which there is at least one.
@@ -100,12 +100,16 @@ pub(super) fn add_up<'a, R: Real>(mut terms: impl Iterator<Item = (R, &'a [R])>,
     });
 }
 
+pub(super) fn copy<R: Real>(from: Cells<'_, R>, to: Cells<'_, R>) {
+    dispatch!(Level::new(), _ => from.iter().zip(to).for_each(|(from, to)| to.set(from.get())));
+}
+
 /// The largest slot of `new`, and of its difference from `old`.
-pub(super) fn size_and_change<R: Real>(new: &[Cell<R>], old: &[Cell<R>]) -> [f64; 2] {
+pub(super) fn size_and_change<R: Real>(new: Cells<'_, R>, old: Cells<'_, R>) -> [f64; 2] {
     let [mut sizes, mut changes] = [Cell::<R>::default(); 2];
     let larger = |a: R, b: R| if a > b { a } else { b };
     dispatch!(Level::new(), _ => for (new, old) in new.iter().zip(old) {
-        for (((size, change), &new), &old) in sizes.iter_mut().zip(&mut changes).zip(new).zip(old) {
+        for (((size, change), new), old) in sizes.iter_mut().zip(&mut changes).zip(new.get()).zip(old.get()) {
             (*size, *change) = (larger(new.abs(), *size), larger((new - old).abs(), *change));
         }
     });

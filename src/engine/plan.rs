@@ -71,9 +71,9 @@ impl Plan {
                 if let (&Source::Evaluation(index), Place::Field(_)) = (source, *place)
                     && still_needed.contains(&index)
                 {
-                    let copy = pass.sum(vec![(Coefficient::ONE, *place)]);
-                    (*place, extras) = (Place::Register(Register::Extra(extras)), extras + 1);
-                    pass.results.push((copy, *place));
+                    let kept = Place::Register(Register::Extra(extras));
+                    pass.saves.push((*place, kept));
+                    (*place, extras) = (kept, extras + 1);
                 }
             }
             let is_result = |index: &usize| {

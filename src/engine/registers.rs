@@ -6,7 +6,7 @@ use super::combine::Cells;
 use super::graph::Register;
 use crate::error::Result;
 use crate::formula::Level;
-use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded, row, rows};
+use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded, rows};
 use crate::value::Real;
 use crate::value::quad::{CELL, Cell};
 
@@ -134,11 +134,6 @@ impl Addressing {
 }
 
 impl<R: Real> Share<'_, R> {
-    pub(super) fn get_mut(&mut self, register: Register, component: usize) -> &mut [Cell<R>] {
-        let (array, index) = self.addressing.find(register, component);
-        row(&mut self.arrays[array], index)
-    }
-
     pub(super) fn cells(&mut self) -> CellShare<'_, R> {
         let [states, extras] = &mut self.arrays;
         CellShare { arrays: [states.cell_view(), extras.cell_view()], addressing: self.addressing }

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::combine::{Cells, Operands, add_up, combine, size_and_change};
+use super::combine::{Cells, Operands, add_up, combine, copy, size_and_change};
 use super::graph::{Operation, Register};
 use super::plan::{Instruction, Plan, PointPass};
-use super::registers::{Binding, Share};
+use super::registers::Binding;
 use super::schedule::{Loop, ModePass, Place};
 use super::tables::Tables;
 use super::{Engine, Program};
 use crate::formula::{Level, Part, Repeat};
-use crate::fourier::{Batch, Block, row};
+use crate::fourier::Batch;
 use crate::nonlinearity::{Kernel, Piece};
 use crate::ranks::Reduction;
 use crate::value::Real;
@@ -129,12 +129,14 @@ impl<R: Real> Engine<R> {
                         &registers.get(register, component)[block.offset..]
                     }
                 };
+                let len = places.len();
+                run.copy(&pass.saves, len, cells);
                 for each in &pass.loops {
                     if !combine(&run.operands(each, cells), places, headroom) {
                         run.maxima.raise([1.0, 0.0, 0.0]);
                     }
                 }
-                run.copy(&pass.copies, &mut block, share, [component, components]);
+                run.copy(&pass.copies, len, cells);
             }
         });
     }
@@ -183,32 +185,21 @@ impl<R: Real> Run<'_, R> {
         operands
     }
 
-    fn copy(
+    fn copy<'a>(
         &self,
-        copies: &[(usize, Place)],
-        block: &mut Block<'_, R>,
-        share: &mut Share<'_, R>,
-        [component, components]: [usize; 2],
+        copies: &[(Place, Place)],
+        len: usize,
+        cells: impl Fn(Place) -> Cells<'a, R>,
     ) {
-        let len = block.cells.len();
-        for &(spare, place) in copies {
-            let new = &row(&mut block.spare, spare * components + component)[..len];
-            let old = match place {
-                Place::Field(index) => {
-                    &mut row(&mut block.fields, index * components + component)[..len]
-                }
-                Place::Register(register) => {
-                    &mut share.get_mut(register, component)[block.offset..][..len]
-                }
-                Place::Spare(_) => unreachable!("a spare is written by its own sum alone"),
-            };
-            if let (true, Place::Register(Register::State(_, part))) = (self.iterating, place) {
+        for &(from, to) in copies {
+            let (new, old) = (&cells(from)[..len], &cells(to)[..len]);
+            if let (true, Place::Register(Register::State(_, part))) = (self.iterating, to) {
                 // τv has the units of u.
                 let weight = if part == Part::V { self.moment.tau.abs() } else { 1.0 };
                 let [size, change] = size_and_change(new, old);
                 self.maxima.raise([0.0, weight * size, weight * change]);
             }
-            old.copy_from_slice(new);
+            copy(new, old);
         }
     }
 }

@@ -28,9 +28,11 @@ pub(super) struct Loop {
 #[derive(Debug)]
 pub(super) struct ModePass {
     pub(super) traffic: Traffic,
+    /// Incoming fields that a later pass needs, and the registers that they are copied to first.
+    pub(super) saves: Vec<(Place, Place)>,
     pub(super) loops: Vec<Loop>,
     /// Spares that are copied once all loops are done, since a loop still read their destination.
-    pub(super) copies: Vec<(usize, Place)>,
+    pub(super) copies: Vec<(Place, Place)>,
     pub(super) spares: usize,
 }
 
@@ -38,6 +40,7 @@ pub(super) struct ModePass {
 #[derive(Default)]
 pub(super) struct Draft {
     pub(super) traffic: Traffic,
+    pub(super) saves: Vec<(Place, Place)>,
     sums: Vec<Sum>,
     /// Where each sum goes.
     pub(super) results: Vec<(usize, Place)>,
@@ -69,11 +72,21 @@ impl Draft {
     /// With `compares`, a register is written only by a copy, which can see how much it changes.
     pub(super) fn finish(self, compares: bool) -> ModePass {
         let sources = |sum: &Sum| sum.iter().map(|&(_, place)| place).collect::<Vec<_>>();
-        let mut pass =
-            ModePass { traffic: self.traffic, loops: Vec::new(), copies: Vec::new(), spares: 0 };
-        let mut done = 0;
+        let mut pass = ModePass {
+            traffic: self.traffic,
+            saves: self.saves,
+            loops: Vec::new(),
+            copies: Vec::new(),
+            spares: 0,
+        };
+        // Where later loops find each sum.
+        let mut homes: Vec<Place> = Vec::new();
         for group in self.sums.chunk_by(|a, b| sources(a) == sources(b)) {
             for group in group.chunks(MOST_SUMS) {
+                let done = homes.len();
+                let home =
+                    |place| if let Place::Spare(index) = place { homes[index] } else { place };
+                let read = sources(&group[0]).into_iter().map(home).collect();
                 let later: Vec<_> =
                     self.sums[done + group.len()..].iter().flat_map(sources).collect();
                 let is_free = |place: &Place| {
@@ -84,20 +97,17 @@ impl Draft {
                     let (mut direct, mut copied): (Vec<_>, Vec<_>) =
                         places.map(|&(_, place)| place).partition(is_free);
                     let spare = Place::Spare(index);
-                    if !copied.is_empty()
-                        || later.contains(&spare)
-                        || !matches!(direct.len(), 1 | 2)
-                    {
+                    if !copied.is_empty() || !matches!(direct.len(), 1 | 2) {
                         copied.extend(direct.drain(direct.len().min(1)..));
                         direct.push(spare);
                         pass.spares = index + 1;
                     }
-                    pass.copies.extend(copied.into_iter().map(|place| (index, place)));
+                    pass.copies.extend(copied.into_iter().map(|place| (spare, place)));
+                    homes.push(direct[0]);
                     (sum.iter().map(|&(coefficient, _)| coefficient).collect(), direct)
                 });
                 let sums = sums.collect();
-                pass.loops.push(Loop { sources: sources(&group[0]), sums });
-                done += group.len();
+                pass.loops.push(Loop { sources: read, sums });
             }
         }
         pass

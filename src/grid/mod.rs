@@ -112,9 +112,9 @@ impl<const D: usize> Grid<D> {
     where
         Dim<[usize; D]>: Dimension,
     {
-        let spacing = self.spacing();
+        let (spacing, first) = (self.spacing(), self.first_own_point());
         let values = (0..self.own_shape().iter().product()).map(|point| {
-            let index = self.index_of(self.first_own_point() + point);
+            let index = self.index_of(first + point);
             function(from_fn(|axis| index[axis] as f64 * spacing[axis]))
         });
         self.array_from(self.ranks.or_abort(|| values.collect()))

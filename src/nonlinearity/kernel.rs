@@ -61,7 +61,7 @@ impl<V: Value, N: Nonlinearity<V>> Kernel<V::Real> for Loops<V, N> {
                         operands,
                         [values],
                         #[inline(always)]
-                        |operands, at| [self.term(Term::$term, operands, at)],
+                        |f, operands, at| [value_of(f, Term::$term, operands, at)],
                     ),)*
                 }
             };
@@ -81,15 +81,18 @@ impl<V: Value, N: Nonlinearity<V>> Kernel<V::Real> for Loops<V, N> {
         &self,
         piece: Piece<'_>,
         operands: [&[V::Real]; 3],
-        values: [&mut [V::Real]; 2],
+        [forces, slopes]: [&mut [V::Real]; 2],
     ) {
         self.fill(
             piece,
             operands,
-            values,
+            [forces, slopes],
             #[inline(always)]
-            |operands, at| {
-                [self.term(Term::Force, operands, at), self.term(Term::Derivative, operands, at)]
+            |f, operands, at| {
+                [
+                    value_of(f, Term::Force, operands, at),
+                    value_of(f, Term::Derivative, operands, at),
+                ]
             },
         );
     }
@@ -102,39 +105,47 @@ impl<V: Value, N: Nonlinearity<V>> Kernel<V::Real> for Loops<V, N> {
     }
 }
 
-impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
-    /// A stray `None` becomes NaN, which ends the run.
-    #[inline(always)]
-    fn term(&self, term: Term, operands: [V; 3], at: Site) -> V {
-        let nan = from_components(|_| Real::of(f64::NAN));
-        term.of(&self.nonlinearity, operands, at).unwrap_or(nan)
-    }
+/// A stray `None` becomes NaN, which ends the run.
+#[inline(always)]
+fn value_of<V: Value>(f: &impl Nonlinearity<V>, term: Term, operands: [V; 3], at: Site) -> V {
+    term.of(f, operands, at).unwrap_or(from_components(|_| Real::of(f64::NAN)))
+}
 
+/// What a loop reads and writes.
+struct Job<'a, R, const K: usize> {
+    piece: Piece<'a>,
+    operands: [&'a [R]; 3],
+    values: [&'a mut [R]; K],
+}
+
+impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
     #[inline(always)]
-    fn fill<const K: usize>(
+    fn fill<'a, const K: usize>(
         &self,
-        mut piece: Piece<'_>,
-        operands: [&[V::Real]; 3],
-        mut values: [&mut [V::Real]; K],
-        function: impl Fn([V; 3], Site) -> [V; K],
+        mut piece: Piece<'a>,
+        operands: [&'a [V::Real]; 3],
+        values: [&'a mut [V::Real]; K],
+        function: impl Fn(&N, [V; 3], Site) -> [V; K] + Copy,
     ) {
         if !self.depends_on_time() {
             piece.time = f64::NAN;
         }
-        let turns = dispatch!(self.level, simd => each_point(
-            piece,
-            operands,
-            &mut values,
+        let mut whole_job = Job { piece, operands, values };
+        // A closure of just two references passes them as arguments. Only then does the compiler
+        // know that no store changes f's parameters, without which the loop stays scalar.
+        let (f, job) = (&self.nonlinearity, &mut whole_job);
+        let turns = dispatch!(self.level, simd => move each_point(
+            job,
             #[inline(always)]
-            |operands, at| optimistically(
+            |operands, at| optimistically::<V::Real, _>(
                 Fused::at(simd.level()),
                 #[inline(always)]
-                || function(operands, at),
+                || function(f, operands, at),
             ),
         ));
         if !turns.are_moderate() {
-            each_point(piece, operands, &mut values, |operands, at| {
-                (function(operands, at), Turns::default())
+            each_point(&mut whole_job, |operands, at| {
+                (function(f, operands, at), Turns::default())
             });
         }
     }
@@ -143,12 +154,12 @@ impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
 /// Returns the union of the turns that `function` met.
 #[inline(always)]
 fn each_point<V: Value, const K: usize>(
-    piece: Piece<'_>,
-    [u, a, b]: [&[V::Real]; 3],
-    values: &mut [&mut [V::Real]; K],
+    &mut Job { piece, operands: [u, a, b], ref mut values }: &mut Job<'_, V::Real, K>,
     function: impl Fn([V; 3], Site) -> ([V; K], Turns),
 ) -> Turns {
-    let len = piece.len();
+    // A copy, which no store in the loop can change.
+    let lattice = *piece.lattice;
+    let (piece, len) = (Piece { lattice: &lattice, ..piece }, piece.len());
     let (u, a, b): (&[V], &[V], &[V]) =
         (&cast_slice(u)[..len], &cast_slice(a)[..len], &cast_slice(b)[..len]);
     let (first, rest) = values.split_at_mut(1);

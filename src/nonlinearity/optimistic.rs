@@ -20,26 +20,54 @@ const MOST_TURNS: (u32, u64) = ((1 << 12) - 1, (1 << 19) - 1);
 /// The union of the bits of all rounded quarter turns, for each precision in the width of its lanes.
 /// Comparing each argument instead would keep a loop with two sines scalar.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Turns(u32, u64);
+pub(super) struct Turns {
+    single: u32,
+    double: u64,
+    /// In a loop over `f32`, the forbidden bits of `double`. Any 64-bit variable would halve its lanes.
+    folded: u32,
+}
+
+/// A larger number than the largest allowed, or NaN, has one of these bits.
+const FORBIDDEN: (u32, u64) =
+    (!(ROUNDERS.0.to_bits() | MOST_TURNS.0), !(ROUNDERS.1.to_bits() | MOST_TURNS.1));
 
 impl Turns {
     #[inline(always)]
     pub(super) fn union(self, other: Self) -> Self {
-        Self(self.0 | other.0, self.1 | other.1)
+        Self {
+            single: self.single | other.single,
+            double: self.double | other.double,
+            folded: self.folded | other.folded,
+        }
     }
 
-    /// A larger number than the largest allowed, or NaN, has a bit that the largest lacks.
     pub(super) fn are_moderate(self) -> bool {
-        self.0 & !(ROUNDERS.0.to_bits() | MOST_TURNS.0) == 0
-            && self.1 & !(ROUNDERS.1.to_bits() | MOST_TURNS.1) == 0
+        self.single & FORBIDDEN.0 == 0 && self.double & FORBIDDEN.1 == 0 && self.folded == 0
     }
 }
 
 thread_local! {
     static OPTIMISTIC: Cell<Option<Fused>> = const { Cell::new(None) };
     // As fields of one variable, these would keep the loops scalar.
-    pub(super) static SINGLE_TURNS: Cell<u32> = const { Cell::new(0) };
-    pub(super) static DOUBLE_TURNS: Cell<u64> = const { Cell::new(0) };
+    static FOLDING: Cell<bool> = const { Cell::new(false) };
+    static SINGLE: Cell<u32> = const { Cell::new(0) };
+    static DOUBLE: Cell<u64> = const { Cell::new(0) };
+    static FOLDED: Cell<u32> = const { Cell::new(0) };
+}
+
+#[inline(always)]
+pub(super) fn note_single_turns(rounded: f32) {
+    SINGLE.with(|turns| turns.set(turns.get() | rounded.to_bits()));
+}
+
+#[inline(always)]
+pub(super) fn note_double_turns(rounded: f64) {
+    if FOLDING.with(Cell::get) {
+        let excess = rounded.to_bits() & FORBIDDEN.1;
+        FOLDED.with(|turns| turns.set(turns.get() | (excess | excess >> 32) as u32));
+    } else {
+        DOUBLE.with(|turns| turns.set(turns.get() | rounded.to_bits()));
+    }
 }
 
 /// `fast` in the optimistic mode, and otherwise `ordinary`.
@@ -90,23 +118,28 @@ impl Fused {
     }
 }
 
-/// Runs `work` with no call to `std`. Its result holds only if the turns are moderate.
+/// Runs `work` on a field of `R` with no call to `std`. Its result holds only if the turns are moderate.
 #[inline(always)]
-pub(super) fn optimistically<T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Turns) {
+pub(super) fn optimistically<R, T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Turns) {
     #[inline(always)]
-    fn enter(fused: Option<Fused>) {
+    fn enter(fused: Option<Fused>, folding: bool) {
         OPTIMISTIC.with(|mode| mode.set(fused));
-        SINGLE_TURNS.with(|turns| turns.set(0));
-        DOUBLE_TURNS.with(|turns| turns.set(0));
+        FOLDING.with(|mode| mode.set(folding));
+        SINGLE.with(|turns| turns.set(0));
+        if folding { FOLDED.with(|turns| turns.set(0)) } else { DOUBLE.with(|turns| turns.set(0)) }
     }
-    struct Restore;
+    struct Restore(bool);
     impl Drop for Restore {
         #[inline(always)]
         fn drop(&mut self) {
-            enter(None);
+            enter(None, self.0);
         }
     }
-    enter(fused);
-    let _even_on_panic = Restore;
-    (work(), Turns(SINGLE_TURNS.with(Cell::get), DOUBLE_TURNS.with(Cell::get)))
+    let folding = size_of::<R>() == size_of::<f32>();
+    enter(fused, folding);
+    let _even_on_panic = Restore(folding);
+    let result = work();
+    let (double, folded) =
+        if folding { (0, FOLDED.with(Cell::get)) } else { (DOUBLE.with(Cell::get), 0) };
+    (result, Turns { single: SINGLE.with(Cell::get), double, folded })
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_PI, FRAC_2_PI, FRAC_PI_2, PI};
 
-use super::optimistic::{DOUBLE_TURNS, ROUNDERS, SINGLE_TURNS, by_mode, polynomial};
+use super::optimistic::{ROUNDERS, by_mode, note_double_turns, note_single_turns, polynomial};
 use crate::value::Real;
 
 /// The sine, within 2 ulp. Inside a nonlinearity it vectorises, which `f64::sin` cannot.
@@ -41,11 +41,11 @@ fn turned_sine<R: Real, const QUARTERS: u8>(x: R) -> R {
 /// Defines [`turned_sine`] for moderate x, from π/2 as a sum of three numbers, and Chebyshev fits in
 /// z = r² of (sin r − r)/r³ and (cos r − 1 + z/2)/z² for |r| ≤ π/4.
 macro_rules! polynomial_sine {
-    ($name:ident, $float:ty, $rounder:expr, $turns:ident, $half_pi:expr, $sine:expr, $cosine:expr) => {
+    ($name:ident, $float:ty, $rounder:expr, $note:ident, $half_pi:expr, $sine:expr, $cosine:expr) => {
         #[inline(always)]
         fn $name<const QUARTERS: u8>(x: $float) -> $float {
             let rounded = x.abs().mul_add(FRAC_2_PI as $float, $rounder);
-            $turns.with(|turns| turns.set(turns.get() | rounded.to_bits()));
+            $note(rounded);
             let [high, middle, low]: [$float; 3] = $half_pi;
             let back = $rounder - rounded;
             let rough = back.mul_add(middle, back.mul_add(high, x.abs()));
@@ -67,7 +67,7 @@ polynomial_sine!(
     single,
     f32,
     ROUNDERS.0,
-    SINGLE_TURNS,
+    note_single_turns,
     [FRAC_PI_2 as f32, -4.371139e-8, -1.7151245e-15],
     [[-0.16666667, 0.008333332], [-0.00019840039, 2.7243782e-6]],
     [[0.041666664, -0.0013888279], [2.4542871e-5, 0.0]]
@@ -76,7 +76,7 @@ polynomial_sine!(
     double,
     f64,
     ROUNDERS.1,
-    DOUBLE_TURNS,
+    note_double_turns,
     [FRAC_PI_2, 6.123233995736766e-17, -1.4973849048591698e-33],
     [
         [-0.16666666666666666, 0.008333333333330948],
@@ -109,13 +109,13 @@ pub(super) fn quick<R: Real, const COSINE: bool>(x: R) -> R {
 /// Defines [`quick`] for moderate x, from what π lacks as a float, and Chebyshev fits in z = r² of
 /// (sin r − r)/r³ and (cos r − 1)/r² for |r| ≤ π/2.
 macro_rules! quick_sine {
-    ($name:ident, $float:ty, $rounder:expr, $turns:ident, $rest_of_pi:expr, $sine:expr, $cosine:expr) => {
+    ($name:ident, $float:ty, $rounder:expr, $note:ident, $rest_of_pi:expr, $sine:expr, $cosine:expr) => {
         #[inline(always)]
         fn $name<const COSINE: bool>(x: $float) -> $float {
             // With this offset, moderate half turns of either sign alter only the lowest bits.
             let rounder = $rounder + 2048.0;
             let rounded = x.mul_add(FRAC_1_PI as $float, rounder);
-            $turns.with(|turns| turns.set(turns.get() | rounded.to_bits()));
+            $note(rounded);
             let back = rounder - rounded;
             let r = back.mul_add($rest_of_pi, back.mul_add(PI as $float, x));
             let z = r * r;
@@ -133,7 +133,7 @@ quick_sine!(
     quick_single,
     f32,
     ROUNDERS.0,
-    SINGLE_TURNS,
+    note_single_turns,
     -8.742278e-8,
     [[-0.16666666, 0.008333242], [-0.00019822703, 2.6346381e-06]],
     [[-0.5, 0.04166666], [-0.001388865, 2.4774527e-05], [-2.6296286e-07, 0.0]]
@@ -142,7 +142,7 @@ quick_sine!(
     quick_double,
     f64,
     ROUNDERS.1,
-    DOUBLE_TURNS,
+    note_double_turns,
     1.2246467991473532e-16,
     [
         [-0.16666666666666666, 0.008333333333333316],

@@ -22,17 +22,6 @@ const SIN_144_OVER_SIN_72: f64 = 0.6180339887498949;
 #[derive(Clone, Copy)]
 pub(super) struct Z<R: Real, S: Simd>(Quad<R, S>, S);
 
-/// A complex factor w for each lane, as (Re w, Re w) and (−Im w, Im w).
-#[derive(Clone, Copy)]
-pub(super) struct Twiddle<R: Real, S: Simd>(Quad<R, S>, Quad<R, S>);
-
-impl<R: Real, S: Simd> Twiddle<R, S> {
-    #[inline(always)]
-    pub(super) fn new(re: Half<R, S>, im: Half<R, S>) -> Self {
-        Self(R::joined(re, re), R::joined(-im, im))
-    }
-}
-
 impl<R: Real, S: Simd> Add for Z<R, S> {
     type Output = Self;
 
@@ -96,18 +85,31 @@ impl<R: Real, S: Simd> Z<R, S> {
     /// self + i·c·other.
     #[inline(always)]
     fn add_turned(self, c: f64, other: Self) -> Self {
-        let [minus, plus] = array!(2, j => Half::<R, S>::splat(self.1, R::of([-c, c][j])));
-        Self(other.exchanged().mul_add(R::joined(minus, plus), self.0), self.1)
+        Self(other.exchanged().mul_add(self.signed(c), self.0), self.1)
     }
 
+    /// −c for the real parts, and c for the imaginary ones.
     #[inline(always)]
-    fn times(self, w: Twiddle<R, S>) -> Self {
-        Self(self.0.mul_add(w.0, self.exchanged() * w.1), self.1)
+    fn signed(self, c: f64) -> Quad<R, S> {
+        R::joined(Half::<R, S>::splat(self.1, R::of(-c)), Half::<R, S>::splat(self.1, R::of(c)))
     }
 
+    /// self·w, or self times the conjugate of w.
     #[inline(always)]
-    fn times_conjugate(self, w: Twiddle<R, S>) -> Self {
-        Self(self.0.mul_sub(w.0, self.exchanged() * w.1), self.1)
+    fn times<const CONJUGATE: bool>(self, w: Self) -> Self {
+        let (re, im, a, b) = (self.re(), self.im(), w.re(), w.im());
+        let is_one_register = size_of::<Quad<R, S>>() <= size_of::<S::f64s>();
+        let product = match (is_one_register, CONJUGATE) {
+            (true, false) => self
+                .0
+                .mul_add(R::joined(a, a), self.exchanged() * (R::joined(b, b) * self.signed(1.0))),
+            (true, true) => self
+                .0
+                .mul_sub(R::joined(a, a), self.exchanged() * (R::joined(b, b) * self.signed(1.0))),
+            (false, false) => R::joined(re.mul_sub(a, im * b), im.mul_add(a, re * b)),
+            (false, true) => R::joined(re.mul_add(a, im * b), im.mul_sub(a, re * b)),
+        };
+        Self(product, self.1)
     }
 }
 
@@ -144,12 +146,11 @@ fn dft<R: Real, S: Simd>(x: &mut [Z<R, S>]) {
 #[inline(always)]
 pub(super) fn complex<R: Real, S: Simd, const N: usize, const FORWARD: bool>(
     x: [Z<R, S>; N],
-    w: &[Twiddle<R, S>; N],
+    w: &[Z<R, S>; N],
 ) -> [Z<R, S>; N] {
-    let mut y =
-        array!(N, j => if j == 0 { x[0] } else if FORWARD { x[j].times(w[j]) } else { x[N - j] });
+    let mut y = array!(N, j => if j == 0 { x[0] } else if FORWARD { x[j].times::<false>(w[j]) } else { x[N - j] });
     dft(&mut y);
-    array!(N, j => if FORWARD || j == 0 { y[j] } else { y[j].times_conjugate(w[j]) })
+    array!(N, j => if FORWARD || j == 0 { y[j] } else { y[j].times::<true>(w[j]) })
 }
 
 /// Splits a real block, or joins its children.
@@ -224,7 +225,6 @@ pub(super) fn real<R: Real, S: Simd, const N: usize, const FORWARD: bool>(
 /// Exchanges the index of the cell with that of the lane.
 #[inline(always)]
 pub(super) fn transposed<R: Real, S: Simd>(x: [Z<R, S>; 4]) -> [Z<R, S>; 4] {
-    let re = R::transposed::<S>(array!(4, j => x[j].re()));
-    let im = R::transposed::<S>(array!(4, j => x[j].im()));
-    array!(4, j => Z::new(x[0].1, re[j], im[j]))
+    let y = R::transposed::<S>(array!(4, j => x[j].0));
+    array!(4, j => Z(y[j], x[0].1))
 }

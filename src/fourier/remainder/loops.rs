@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::{Level, Simd, prelude::*};
 
-use super::butterfly::{Twiddle, Z, complex, real, transposed};
+use super::butterfly::{Z, complex, real, transposed};
 use super::plan::{Group, Leaf, Pass};
 use super::tree::CELLS_OF_REAL;
 use crate::simd::{array, dispatch};
@@ -114,7 +114,7 @@ fn butterflies<R: Real, S: Simd, const N: usize, const FORWARD: bool, const REAL
         let (w, later_twiddles) = twiddles.split_at(N - 1);
         let w = array!(N, j => {
             let [re, im] = w[j.max(1) - 1];
-            Twiddle::<R, S>::new(Half::<R, S>::splat(simd, re), Half::<R, S>::splat(simd, im))
+            Z::<R, S>::new(simd, Half::<R, S>::splat(simd, re), Half::<R, S>::splat(simd, im))
         });
         let rows = rows::<_, N>(block, stride);
         for column in 0..stride {
@@ -141,6 +141,14 @@ pub(super) fn last_levels<R: Real, const FORWARD: bool>(
     dispatch!(level, simd => for (group, modes) in leaf.groups.iter().zip(modes.as_chunks_mut().0) {
         across_lanes::<R, _, FORWARD>(simd, group, &twiddles[group.twiddles as usize], cells, modes);
     });
+    if let (true, Some(Group { cells: lanes, .. }), Some(last)) =
+        (FORWARD, leaf.groups.last(), modes.last_chunk_mut::<QUAD>())
+    {
+        for idle in (1..QUAD).filter(|&lane| lanes[lane] == lanes[0]) {
+            last.iter_mut()
+                .for_each(|cell| (cell[idle], cell[QUAD + idle]) = (R::zero(), R::zero()));
+        }
+    }
     for (&cell, modes) in leaf.real.iter().zip(of_real.as_chunks_mut().0) {
         if FORWARD {
             *modes = modes_of_real(cells[cell])
@@ -158,26 +166,30 @@ fn across_lanes<R: Real, S: Simd, const FORWARD: bool>(
     cells: &mut [Cell<R>],
     modes: &mut [Cell<R>; QUAD],
 ) {
-    let w = array!(QUAD, j => {
-        let w = Z::load(simd, &twiddles[j.max(1) - 1]);
-        Twiddle::<R, S>::new(w.re(), w.im())
-    });
+    let (w, places) = (
+        array!(QUAD, j => Z::load(simd, &twiddles[j.max(1) - 1])),
+        array!(QUAD, j => usize::from(group.cells[j])),
+    );
+    assert!(
+        places[0] < cells.len()
+            && places[1] < cells.len()
+            && places[2] < cells.len()
+            && places[3] < cells.len()
+    );
     if FORWARD {
-        let x = array!(QUAD, j => match cells.get(usize::from(group.cells[j])) {
-            Some(cell) => Z::load(simd, cell),
-            None => Z::load(simd, &[R::zero(); CELL]),
-        });
-        let y = complex::<R, S, QUAD, true>(transposed(x), &w);
+        let y = complex::<R, S, QUAD, true>(
+            transposed(array!(QUAD, j => Z::load(simd, &cells[places[j]]))),
+            &w,
+        );
         *modes = array!(QUAD, j => y[j].cell());
     } else {
         let y = transposed(complex::<R, S, QUAD, false>(
             array!(QUAD, j => Z::load(simd, &modes[j])),
             &w,
         ));
-        for (y, index) in y.into_iter().zip(group.cells) {
-            if let Some(cell) = cells.get_mut(usize::from(index)) {
-                *cell = y.cell();
-            }
+        // The first lane comes last, since idle ones name its cell.
+        for j in (0..QUAD).rev() {
+            cells[places[j]] = y[j].cell();
         }
     }
 }

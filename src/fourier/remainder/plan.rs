@@ -28,7 +28,7 @@ pub(super) struct Pass<R> {
 /// Four cells whose last two levels are done together, one in each lane.
 #[derive(Clone, Copy)]
 pub(super) struct Group {
-    /// Counted from the leaf's first. A lane with no cell has one beyond the leaf.
+    /// Counted from the leaf's first. Only the last group can have idle lanes, which repeat lane 0.
     pub(super) cells: [u16; QUAD],
     /// Its place in [`Plan::lane_twiddles`].
     pub(super) twiddles: u32,
@@ -150,10 +150,11 @@ impl<R: Real> Planner<R> {
     fn leaf(&mut self, blocks: Vec<Block>) -> Leaf<R> {
         let (cells, tree, mut passes) = (span(&blocks), self.tree, Vec::new());
         let Finished { groups, real } = tree.finish(blocks, |run| passes.push(self.pass(run)));
-        let lane = |cell: &Option<Block>| {
-            cell.map_or((u16::MAX.into(), (0, 1)), |cell| (cell.start - cells.start, cell.angle()))
-        };
-        let known = self.known_groups.entry(groups.as_flattened().iter().map(lane).collect());
+        let lanes =
+            groups.iter().flat_map(|group| group.iter().filter_map(|cell| cell.or(group[0])));
+        let known = self
+            .known_groups
+            .entry(lanes.map(|cell| (cell.start - cells.start, cell.angle())).collect());
         let groups = known.or_insert_with_key(|lanes| {
             let group = |lanes: &[(usize, Angle); QUAD]| {
                 let known = self.known_lanes.entry(lanes.map(|(_, angle)| angle));

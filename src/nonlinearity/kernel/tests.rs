@@ -106,7 +106,7 @@ fn one_large_argument_among_small_ones_is_noticed() {
 
 #[test]
 fn a_panic_in_a_loop_leaves_large_arguments_right() {
-    let failing_loop = || optimistically(Fused::at(Level::new()), || panic!("in f"));
+    let failing_loop = || optimistically::<f64, _>(Fused::at(Level::new()), || panic!("in f"));
     assert!(std::panic::catch_unwind(failing_loop).is_err());
     assert_eq!(sin(1e22), 1e22_f64.sin());
 }

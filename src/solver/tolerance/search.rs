@@ -2,7 +2,7 @@
 //!
 //! Suppose that n steps have the error C/nᵖ. Two runs then lie C(1/mᵖ − 1/nᵖ) apart, so three runs
 //! give p and C. The search leaps to a run that should just miss the tolerance, and follows it with
-//! one of 1.5 times the steps. Only such a close pair is trusted, since p changes with τ.
+//! one of 1.5 times the steps. Since p changes with τ, the estimate rests on that last distance.
 
 use std::f64::consts::PI;
 
@@ -14,6 +14,8 @@ const CLOSE: f64 = 1.5;
 const LONGEST_LEAP: f64 = 8.0;
 /// The estimate is this many times the error that the model gives.
 const CAUTION: f64 = 1.5;
+/// It is also at least this share of the distance between the last two runs.
+const LEAST_SHARE: f64 = 0.5;
 /// A leap aims at this share of the tolerance.
 const AIM: f64 = 0.7;
 /// A lower order than this is no convergence.
@@ -117,16 +119,16 @@ impl Search {
         self.note_progress(near);
         let order = self.fitted_order([first, second, steps], far / near);
         let gain = |ratio: f64| ratio.powf(order) - 1.0;
-        let (modelled, is_close) = (near / gain(steps / second), steps <= 2.0 * second);
-        let estimate = near.max(CAUTION * modelled) + round_off;
+        let modelled = near / gain(steps / second);
+        let estimate = (LEAST_SHARE * near).max(CAUTION * modelled) + round_off;
         self.best = self.best.min(estimate);
         // Where two runs differ by round-off alone, no order can be fitted.
         let converges = order > LEAST_ORDER || far.max(near) < 0.01 * self.tolerance;
-        if is_close && converges && estimate <= self.tolerance {
+        if converges && estimate <= self.tolerance {
             return Some(estimate);
         }
 
-        let after_close_pair = modelled * gain(CLOSE).max(CAUTION);
+        let after_close_pair = modelled * (LEAST_SHARE * gain(CLOSE)).max(CAUTION);
         let room = AIM * (self.tolerance - round_off).max(0.1 * self.tolerance);
         // A low order early on is seldom the true one, and would leap too far.
         let shortfall = (after_close_pair / room).powf(order.max(self.order.min(2.0)).recip());
