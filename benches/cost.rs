@@ -5,19 +5,21 @@
 use std::f64::consts::TAU;
 
 use roughwave::data::{gaussian_rough, rough};
-use roughwave::ndarray::{Array, Dim, Dimension};
+use roughwave::files::NpzWriter;
+use roughwave::ndarray::{Dim, Dimension};
 use roughwave::prelude::*;
 use roughwave::study::Problem;
-use roughwave::{Error, Fields, Result};
+use roughwave::{Fields, Result};
 
 const TOLERANCE: f64 = 1e-6;
 
 type Data<const D: usize> = fn(&Grid<D>, f64, u64) -> Result<Fields<f64, D>>;
 
-fn export<E: Dimension>(path: &str, (u, v): (Array<f64, E>, Array<f64, E>)) -> std::io::Result<()> {
-    let mut file = ndarray_npy::NpzWriter::new(std::fs::File::create(path)?);
-    let written = file.add_array("u", &u).and_then(|()| file.add_array("v", &v));
-    written.and_then(|()| file.finish()).map(drop).map_err(std::io::Error::other)
+fn export<const D: usize>(path: &str, grid: &Grid<D>, (u, v): Fields<f64, D>) -> Result<()>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    NpzWriter::create(path, grid)?.field("u", &u)?.field("v", &v)?.finish()
 }
 
 /// Runs the paper's problem to t = 1, unless the arguments name another one.
@@ -43,9 +45,8 @@ where
             &v0,
         )?;
         solver.advance_to(1.0)?;
-        export(&format!("{folder}/data.npz"), (u0, v0)).map_err(Error::other)?;
-        return export(&format!("{folder}/reference.npz"), (solver.u(), solver.v()))
-            .map_err(Error::other);
+        export(&format!("{folder}/data.npz"), &grid, (u0, v0))?;
+        return export(&format!("{folder}/reference.npz"), &grid, (solver.u(), solver.v()));
     }
     let problem = Problem::new(KleinGordon::new(grid, Sine), &u0, &v0)?;
     let accuracy = problem.against_reference(1.0, Symmetrize::new(Lri3), 1.0 / 2048.0)?;

@@ -2,14 +2,16 @@
 //!
 //! All variants take short turns in one process, and a ratio is the median over the turns.
 
+mod turns;
+
 use std::f64::consts::TAU;
-use std::time::Instant;
 
 use roughwave::formula::{State, df, exp, f, force, phi};
 use roughwave::ndarray::{Dim, Dimension};
-use roughwave::nonlinearity::{Nonlinearity, cos, sin};
+use roughwave::nonlinearity::{Nonlinearity, cos, cosh, sin, sinh};
 use roughwave::prelude::*;
 use roughwave::{Real, Result};
+use turns::{Stepper, ratio};
 
 /// The guard's interval at τ = 0.01, so that each turn has its share of measurements.
 const GUARDED_STEPS: u32 = 200;
@@ -28,9 +30,6 @@ impl Integrator for Outside {
     }
 }
 
-/// Takes a number of steps.
-type Stepper = Box<dyn FnMut(u32) -> Result<()>>;
-
 fn stepper<R: Real, const D: usize>(
     grid: Grid<D>,
     f: impl Nonlinearity<R>,
@@ -46,18 +45,6 @@ where
     Ok(Box::new(move |steps| solver.advance_to(solver.time() + 0.01 * f64::from(steps))))
 }
 
-/// The time of `above` over that of `below`, in `turns` of `steps` after one that is not timed.
-fn ratio(mut above: Stepper, mut below: Stepper, steps: u32, turns: usize) -> Result<f64> {
-    let time = |stepper: &mut Stepper| {
-        let began = Instant::now();
-        stepper(steps).map(|()| began.elapsed().as_secs_f64())
-    };
-    let ratios = (0..=turns).map(|_| Ok(time(&mut above)? / time(&mut below)?));
-    let mut ratios = ratios.collect::<Result<Vec<f64>>>()?.split_off(1);
-    ratios.sort_by(f64::total_cmp);
-    Ok(ratios[turns / 2])
-}
-
 fn compare<const D: usize>(shape: [usize; D], psi: impl Integrator + Copy) -> Result<()>
 where
     Dim<[usize; D]>: Dimension,
@@ -65,27 +52,34 @@ where
     let (grid, points) = (Grid::new(shape, [TAU; D])?, shape.iter().product::<usize>());
     let scheme = Symmetrize::new(psi).with_guard(Guard::Off);
     let plain = |threads| stepper::<f64, D>(grid, Sine, scheme, threads);
-    let closure = Force::new(|u: f64| sin(u)).with_derivative(|u, a| cos(u) * a);
+    let closure = {
+        let g = std::hint::black_box(1.0);
+        Force::new(move |u: f64| g * sin(u)).with_derivative(move |u, a| g * cos(u) * a)
+    };
     let own = Symmetrize::new(Outside(psi.order())).with_guard(Guard::Off);
     let steps = (2_000_000 / points).max(3) as u32;
     let outside = ratio(stepper(grid, closure, own, 1)?, plain(1)?, steps, 31)?;
     let double = Force::new(|u: f64| sin(u) + sin(2.0 * u))
         .with_derivative(|u, a| (cos(u) + 2.0 * cos(2.0 * u)) * a);
     let double = ratio(stepper(grid, double, scheme, 1)?, plain(1)?, steps, 31)?;
+    let hyperbolic = Force::new(|u: f64| -sinh(u)).with_derivative(|u, a| -cosh(u) * a);
+    let scalar = Force::new(|u: f64| -u.sinh()).with_derivative(|u, a| -u.cosh() * a);
+    let by_std =
+        ratio(stepper(grid, scalar, scheme, 1)?, stepper(grid, hyperbolic, scheme, 1)?, steps, 11)?;
     let threads = ratio(plain(1)?, plain(2)?, steps, 31)?;
     let single = ratio(plain(1)?, stepper::<f32, D>(grid, Sine, scheme, 1)?, steps, 31)?;
     let guarded = stepper::<f64, D>(grid, Sine, scheme.with_guard(Guard::Watch), 1)?;
     let guard = ratio(guarded, plain(1)?, GUARDED_STEPS, (4_000_000 / points).clamp(5, 99))?;
     let scheme = Scheme::from(scheme);
     println!(
-        "| {shape:?} | {scheme} | {outside:.2} | {double:.2} | {threads:.2} | {single:.2} | {guard:.3} |"
+        "| {shape:?} | {scheme} | {outside:.2} | {double:.2} | {by_std:.2} | {threads:.2} | {single:.2} | {guard:.3} |"
     );
     Ok(())
 }
 
 fn main() -> Result<()> {
     println!(
-        "| grid | scheme | outside over built-in | two sines over one | 1 thread over 2 | f64 over f32 | guard on over off |"
+        "| grid | scheme | outside over built-in | two sines over one | std's sinh over ours | 1 thread over 2 | f64 over f32 | guard on over off |"
     );
     compare([8192], Lri1)?;
     compare([8192], Lri2)?;

@@ -3,53 +3,37 @@
 //!
 //! Run it with `cargo run --release --example impurity`.
 
-mod plot;
-
 use std::f64::consts::TAU;
 
-use plot::{Axis, Figure, HeatMap};
-use roughwave::ndarray::s;
 use roughwave::nonlinearity::{cos, sin};
+use roughwave::plot::{self, Figure};
 use roughwave::prelude::*;
 
 const START: f64 = -8.0;
-const END: f64 = 120.0;
 const PICTURE: &str = "figures/impurity.svg";
 
-/// The distance past the impurity. A lone kink is not periodic, so the box's right half mirrors
-/// its left, and the energy is that of two kinks.
-fn past_impurity(x: f64) -> f64 {
-    64.0 - (x - 128.0).abs()
-}
-
-fn main() -> plot::Result {
-    let grid = Grid::new([2048], [256.0])?;
+fn main() -> roughwave::Result<()> {
+    let grid = Grid::new([1024], [128.0])?.centred().with_boundaries([Boundary::Jump(TAU)])?;
     let force = Force::in_space(|u: f64, at| -at.coefficient() * sin(u))
         .with_potential(|u, at| at.coefficient() * (1.0 - cos(u)));
-    let dip = grid.sample(|[x]| 1.0 - 0.7 / (2.0 * past_impurity(x)).cosh().powi(2));
+    let dip = grid.sample(|[x]| 1.0 - 0.7 / (2.0 * x).cosh().powi(2));
     let equation = KleinGordon::new(grid, force).with_coefficient(&dip);
 
-    let mut figure = Figure::new("A sine-Gordon kink meets an impurity at x = 0", (440, 440));
+    let mut plots = Vec::new();
     for speed in [0.1_f64, 0.3] {
         let gamma = (1.0 - speed * speed).sqrt().recip();
-        let phase = grid.sample(|[x]| gamma * (past_impurity(x) - START));
-        let u0 = phase.mapv(|phase| 4.0 * phase.exp().atan());
-        let v0 = phase.mapv(|phase| -2.0 * gamma * speed / phase.cosh());
+        let u0 = grid.sample(|[x]| 4.0 * (gamma * (x - START)).exp().atan());
+        let v0 = grid.sample(|[x]| -2.0 * gamma * speed / (gamma * (x - START)).cosh());
         let mut solver = Solver::new(equation.clone(), WarpedGauss, 0.1, &u0, &v0)?;
 
         let energy = solver.energy()?;
-        let history = plot::space_time(&mut solver, END, |u| u / TAU)?;
+        let (t, turns) = solver.sample(solver.times(0.3, 120.0)?, |solver| Ok(solver.u() / TAU))?;
         let error = (solver.energy()? / energy - 1.0).abs();
         println!("speed {speed}: energy {energy:.4}, relative error {error:.1e}");
-        figure = figure.with(HeatMap {
-            title: format!("speed {speed}"),
-            x: Axis::linear("position x", -16.0..16.0),
-            y: Axis::linear("time t", 0.0..END),
-            colour: Axis::linear("u/2π", -0.05..1.05),
-            values: history.slice_move(s![384..=640, ..]),
-        });
+        let diagram = plot::space_time(&grid, &t, &turns)?.title(&format!("speed {speed}"));
+        plots.push(diagram.value_label("u/2π").x_range(-16.0..16.0));
     }
-    figure.save(PICTURE)?;
+    Figure::new("A sine-Gordon kink meets an impurity at x = 0", plots).save(PICTURE)?;
     println!("wrote {PICTURE}");
     Ok(())
 }

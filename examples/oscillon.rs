@@ -1,57 +1,42 @@
-//! A φ⁴ bubble in 3D collapses into an oscillon, a lump that rings for a long time. The picture has
-//! the field at the centre, and a slice through the centre at the end.
+//! A φ⁴ bubble in 3D collapses into an oscillon, a lump that rings for a long time. An absorbing
+//! layer takes away what it radiates.
 //!
 //! Run it with `cargo run --release --example oscillon`.
 
-mod plot;
-
-use std::ops::ControlFlow;
-
-use plot::{Axis, Curve, Figure, HeatMap, LinePlot, colours};
-use roughwave::ndarray::s;
+use indicatif::ProgressIterator;
+use roughwave::plot::{self, Curve, Figure, Plot};
 use roughwave::prelude::*;
 
 const RADIUS: f64 = 3.0;
-/// Soon after this, radiation comes round the periodic box and back into the picture.
-const END: f64 = 32.0;
+const END: f64 = 150.0;
 const PICTURE: &str = "figures/oscillon.svg";
 
-fn main() -> plot::Result {
-    let grid = Grid::new([48; 3], [30.0; 3])?;
+fn main() -> roughwave::Result<()> {
+    let grid = Grid::new([64; 3], [36.0; 3])?.centred();
     // The vacuum u = 1 at the centre, in a sea of u = −1.
-    let u0 = grid.sample(|position| {
-        let r_squared: f64 = position.iter().map(|x| (x - 15.0).powi(2)).sum();
-        2.0 * (-r_squared / (RADIUS * RADIUS)).exp() - 1.0
-    });
+    let u0 =
+        grid.sample(|[x, y, z]| 2.0 * (-(x * x + y * y + z * z) / (RADIUS * RADIUS)).exp() - 1.0);
     let v0 = grid.sample(|_| 0.0);
-    let mut solver = Solver::new(KleinGordon::new(grid, Phi4), WarpedGauss, 0.1, &u0, &v0)?;
+    let equation = KleinGordon::new(grid, Phi4).with_sponge(&grid.absorbing_layer(9.0)?);
+    let mut solver = Solver::new(equation, WarpedGauss, 0.125, &u0, &v0)?;
 
-    let energy = solver.energy()?;
-    let mut centre = vec![(0.0, u0[[24; 3]])];
-    solver.advance_observing(END, |solver| {
-        centre.push((solver.time(), solver.u()[[24; 3]]));
-        Ok(ControlFlow::Continue(()))
-    })?;
-    println!("energy {energy:.4}, relative error {:.1e}", (solver.energy()? / energy - 1.0).abs());
+    let times = solver.times(0.25, END)?.progress();
+    let (t, (centre, energy)) =
+        solver.sample(times, |solver| Ok((solver.at([0.0; 3])?.0, solver.energy()?)))?;
+    println!("energy {:.2} at first, and {:.2} at t = {END}", energy[0], solver.energy()?);
 
-    // The solution is a Fourier series, so a finer grid shows it between the points.
-    let (plane, fine) = (Grid::new([48; 2], [30.0; 2])?, Grid::new([240; 2], [30.0; 2])?);
-    let slice = plane.resample(&solver.u().slice(s![.., .., 24]), &fine)?;
-    Figure::new("A φ⁴ bubble in 3D collapses into an oscillon", (468, 400))
-        .with(LinePlot {
-            title: "at the centre".into(),
-            x: Axis::linear("time t", 0.0..END),
-            y: Axis::linear("u", -2.4..1.6),
-            curves: vec![Curve::new("", colours::BLUE, centre)],
-        })
-        .with(HeatMap {
-            title: format!("z = 0, t = {END}"),
-            x: Axis::linear("x", -6.0..6.0),
-            y: Axis::linear("y", -6.0..6.0),
-            colour: Axis::linear("u", -1.1..1.1),
-            values: slice.slice_move(s![72..=168, 72..=168]),
-        })
-        .save(PICTURE)?;
+    let density = plot::field(&grid, &solver.energy_density()?)?
+        .title(&format!("energy density at t = {END}"));
+    let plots = [
+        Plot::new("t", "u")
+            .title("at the centre")
+            .with(Curve::new("", t.iter().copied().zip(centre))),
+        Plot::new("t", "energy")
+            .title("in the box")
+            .with(Curve::new("", t.into_iter().zip(energy))),
+        density.value_label("").x_range(-6.0..6.0).y_range(-6.0..6.0),
+    ];
+    Figure::new("A φ⁴ bubble in 3D collapses into an oscillon", plots).save(PICTURE)?;
     println!("wrote {PICTURE}");
     Ok(())
 }

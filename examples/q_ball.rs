@@ -3,10 +3,7 @@
 //!
 //! Run it with `cargo run --release --example q_ball`.
 
-mod plot;
-
-use plot::{Axis, Figure, HeatMap};
-use roughwave::ndarray::s;
+use roughwave::plot;
 use roughwave::prelude::*;
 
 const FREQUENCY: f64 = 0.9;
@@ -19,27 +16,22 @@ fn profile(x: f64) -> f64 {
     2_f64.sqrt() * steepness / (steepness * x).cosh()
 }
 
-fn main() -> plot::Result {
-    let grid = Grid::new([512], [128.0])?;
-    let u0 = grid.sample(|[x]| Complex::new(profile(x - 58.0), profile(x - 70.0)));
+fn main() -> roughwave::Result<()> {
+    let grid = Grid::new([512], [128.0])?.centred();
+    let u0 = grid.sample(|[x]| Complex::new(profile(x + 6.0), profile(x - 6.0)));
     let v0 = &u0 * Complex::new(0.0, FREQUENCY);
     let equation = KleinGordon::new(grid, Cubic::new(1.0)).with_mass(1.0);
     let mut solver = Solver::new(equation, WarpedGauss, 0.1, &u0, &v0)?;
 
     let (charge, energy) = (solver.charge()?, solver.energy()?);
-    let history = plot::space_time(&mut solver, END, |u| u.norm())?;
+    let (t, size) =
+        solver.sample(solver.times(0.5, END)?, |solver| Ok(solver.u().mapv(|u| u.norm())))?;
     println!("charge {charge:.6}, relative error {:.1e}", (solver.charge()? / charge - 1.0).abs());
     println!("energy {energy:.6}, relative error {:.1e}", (solver.energy()? / energy - 1.0).abs());
 
-    Figure::new("Two Q-balls trade charge and move apart", (640, 520))
-        .with(HeatMap {
-            title: format!("f = |u|²u, m = 1, frequency {FREQUENCY}"),
-            x: Axis::linear("position x", -30.0..30.0),
-            y: Axis::linear("time t", 0.0..END),
-            colour: Axis::linear("|u|", 0.0..0.8),
-            values: history.slice_move(s![136..=376, ..]),
-        })
-        .save(PICTURE)?;
+    let diagram =
+        plot::space_time(&grid, &t, &size)?.title("Two Q-balls trade charge and move apart");
+    diagram.value_label("|u|").x_range(-30.0..30.0).save(PICTURE)?;
     println!("wrote {PICTURE}");
     Ok(())
 }

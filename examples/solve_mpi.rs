@@ -5,13 +5,12 @@ mod command;
 
 use std::process::ExitCode;
 
-use command::{Element, Failure, Machine};
+use command::{Failure, Machine};
 use roughwave::Grid;
 use roughwave::mpi::collective::SystemOperation;
 use roughwave::mpi::environment::Universe;
-use roughwave::mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use roughwave::mpi::traits::{Communicator, CommunicatorCollectives, Root};
 use roughwave::mpi::{Threading, initialize_with_threading};
-use roughwave::ndarray::{ArrayD, Axis};
 
 struct Cluster(Universe);
 
@@ -46,28 +45,6 @@ impl Machine for Cluster {
         message.resize(len, 0);
         world.process_at_rank(culprit).broadcast_into(&mut message[..]);
         Err(String::from_utf8_lossy(&message).into())
-    }
-
-    /// One plane a message, which stays within MPI's counts.
-    fn gather<V: Element>(&self, mut slab: ArrayD<V>) -> ArrayD<V> {
-        let world = self.0.world();
-        if world.rank() > 0 {
-            world.process_at_rank(0).send(&slab.len_of(Axis(0)));
-            for plane in slab.outer_iter() {
-                let values = plane.as_slice().expect("a solver's arrays are in row order");
-                world.process_at_rank(0).send(bytemuck::cast_slice::<V, f64>(values));
-            }
-            return slab;
-        }
-        let mut plane = slab.index_axis(Axis(0), 0).to_owned();
-        for owner in (1..world.size()).map(|rank| world.process_at_rank(rank)) {
-            for _ in 0..owner.receive::<usize>().0 {
-                let values = plane.as_slice_mut().expect("a copy of a plane in row order");
-                owner.receive_into(bytemuck::cast_slice_mut::<V, f64>(values));
-                slab.push(Axis(0), plane.view()).expect("all planes have one shape");
-            }
-        }
-        slab
     }
 }
 

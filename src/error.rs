@@ -7,6 +7,11 @@ use std::sync::Arc;
 /// A `Result` whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// What goes wrong with automatic derivatives, and the remedy.
+pub(crate) const DUAL_NUMBERS: &str = "dual numbers give NaN for `powf`, `sqrt` and `ln` at 0, and for \
+    `tanh` of a large number; rewrite the function as the guide to nonlinearities shows, or give the \
+    derivatives by hand with `Force`";
+
 /// Why a request was refused or a run ended. Each message names the value and the remedy.
 ///
 /// `Debug` shows the message too, since that is what `main` and `unwrap` print.
@@ -56,7 +61,9 @@ pub enum Error {
     },
 
     /// A dispersion law is not finite, or not even.
-    #[error("ω² is {value} at k = {wavenumber:?} and {mirrored} at −k; it must be finite and even")]
+    #[error(
+        "the function of k is {value} at k = {wavenumber:?} and {mirrored} at its mirror image; it must be finite and even, and with walls even along each axis"
+    )]
     #[non_exhaustive]
     InvalidDispersion {
         /// The wavenumber k.
@@ -160,6 +167,31 @@ pub enum Error {
         u: Vec<f64>,
     },
 
+    /// Automatic differentiation gave no number where the function itself has one.
+    #[error("{term} is not finite at u = {u:?}; {DUAL_NUMBERS}")]
+    #[non_exhaustive]
+    NonFiniteDual {
+        /// The function, in symbols.
+        term: &'static str,
+        /// The real components of the sample.
+        u: Vec<f64>,
+    },
+
+    /// f does not repeat over a [jump](crate::Boundary::Jump).
+    #[error(
+        "f changes by {change:.1e} from u = {u:.4?} over the jump {jump}; a jump needs f(u + J) = f(u), \
+         so give J with all its digits, or use walls"
+    )]
+    #[non_exhaustive]
+    InconsistentJump {
+        /// J.
+        jump: f64,
+        /// The real components of the sample.
+        u: Vec<f64>,
+        /// The largest change of a component of f.
+        change: f64,
+    },
+
     /// A scheme's formula cannot be run.
     #[error("the formula of {scheme} cannot be run: {reason}")]
     #[non_exhaustive]
@@ -180,8 +212,8 @@ pub enum Error {
 
     /// The solution stopped being finite.
     #[error(
-        "blow-up: the solution is not finite at step {step}, t = {time}; \
-         if the equation has no singularity there, use a smaller τ"
+        "blow-up: the solution is not finite at step {step}, t = {time}; {}",
+        cause.as_deref().unwrap_or("if the equation has no singularity there, use a smaller τ")
     )]
     #[non_exhaustive]
     BlowUp {
@@ -189,6 +221,8 @@ pub enum Error {
         step: u64,
         /// The time that it would have reached.
         time: f64,
+        /// Where f or a derivative was NaN for a finite u, if that was the cause.
+        cause: Option<String>,
     },
 
     /// The spurious second solution of a two-step scheme has grown.
@@ -259,7 +293,7 @@ pub enum Error {
     /// A checkpoint belongs to another run.
     #[error(
         "the checkpoint's {setting} is {saved}, not {given}; resume with the settings of the saved \
-         run, or start a new solver from its u and v"
+         run, or use `resume_with_changes`"
     )]
     #[non_exhaustive]
     CheckpointMismatch {
@@ -326,6 +360,13 @@ pub enum Error {
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+/// So that `?` works on files in a function that returns this crate's [`Result`].
+impl From<std::io::Error> for Error {
+    fn from(cause: std::io::Error) -> Self {
+        Self::other(cause)
     }
 }
 

@@ -5,6 +5,7 @@ pub mod data;
 mod engine;
 mod equation;
 mod error;
+pub mod files;
 mod flow;
 pub mod formula;
 mod fourier;
@@ -12,22 +13,28 @@ mod grid;
 #[cfg(any(doc, doctest))]
 pub mod guides;
 pub mod nonlinearity;
+#[cfg(feature = "plot")]
+pub mod plot;
 mod ranks;
+#[cfg(feature = "zarr")]
+mod recording;
 pub mod schemes;
 mod simd;
 mod solver;
 pub mod study;
 mod value;
 
-pub use equation::{Dealiasing, Energy, KleinGordon};
+pub use equation::{Dealiasing, Energy, KleinGordon, Statistics};
 pub use error::{Error, Result};
 pub use flow::{Fields, LinearFlow};
 pub use fourier::fast_length;
-pub use grid::Grid;
+pub use grid::{Boundary, Grid};
+#[cfg(feature = "zarr")]
+pub use recording::Recording;
 #[cfg(feature = "checkpoint")]
 pub use solver::Checkpoint;
-pub use solver::{Shift, Solution, Solver, SolverBuilder, solve_to_tolerance};
-pub use value::{Real, Value};
+pub use solver::{Sample, Shift, Solution, Solver, SolverBuilder, solve_to_tolerance};
+pub use value::{Real, Value, with_field_axis};
 
 #[cfg(feature = "mpi")]
 pub use mpi;
@@ -44,5 +51,5 @@ pub mod prelude {
         Etdrk4, ExponentialEuler, Guard, ImplicitMidpoint, Integrator, Lawson4, Lri1, Lri2, Lri3,
         Scheme, Stoermer, Strang, Symmetrize, Trigonometric, Verlet, WarpedGauss,
     };
-    pub use crate::{Dealiasing, Grid, KleinGordon, Shift, Solver};
+    pub use crate::{Boundary, Dealiasing, Grid, KleinGordon, Shift, Solver};
 }

@@ -7,7 +7,8 @@ use std::process::Command;
 
 use roughwave::data::{gaussian_rough, rough};
 use roughwave::mpi::environment::Universe;
-use roughwave::mpi::traits::Communicator;
+use roughwave::mpi::topology::Color;
+use roughwave::mpi::traits::{Communicator, Destination, Source};
 use roughwave::mpi::{Threading, initialize_with_threading};
 use roughwave::ndarray::{Axis, Dim, Dimension, Slice};
 use roughwave::prelude::*;
@@ -41,6 +42,8 @@ fn main() -> Result<()> {
     equals_serial(&universe, [100, 96, 82], Dealiasing::None, &filtered().into(), 0.3)?;
     // Rows that take several messages.
     equals_serial(&universe, [3, 320, 320], Dealiasing::None, &Strang.into(), 0.1)?;
+    boxes_equal_serial(&universe)?;
+    messages_keep_apart(&universe)?;
     failures_are_collective(&universe)?;
     checkpoints_cross_rank_counts(&universe, Path::new(&folder))
 }
@@ -119,6 +122,72 @@ where
     assert_same(&shared, &run(Grid::new(shape, [TAU; D])?, dealiasing, scheme, end)?)
 }
 
+fn boxes_equal_serial(universe: &Universe) -> Result<()> {
+    use Boundary::{Dirichlet, Jump, Neumann, Periodic};
+    let shape = [7, 6, 5];
+    for boundaries in [
+        [Dirichlet, Neumann, Periodic],
+        [Periodic, Dirichlet, Neumann],
+        [Jump(TAU), Neumann, Jump(TAU)],
+    ] {
+        let run = |grid: Grid<3>| -> Result<_> {
+            let grid = grid.centred().with_boundaries(boundaries)?;
+            let f = Force::new(|u: f64| 0.3 - u.sin()).with_potential(|u| -0.3 * u - u.cos());
+            let equation = KleinGordon::new(grid, f)
+                .with_damping(0.2)
+                .with_sponge(&grid.absorbing_layer(2.0)?);
+            let (u0, v0) = gaussian_rough(&grid, 2.0, 1)?;
+            let mut solver = Solver::new(
+                equation.with_dealiasing(Dealiasing::TwoThirds),
+                WarpedGauss,
+                0.1,
+                &u0,
+                &v0,
+            )?;
+            solver.advance_to(0.55)?;
+            let [x, y, z] = solver.momentum()?;
+            let numbers = [
+                solver.energy()?,
+                x,
+                y,
+                z,
+                solver.statistics()?[0].variance_u,
+                solver.at([0.1, 0.2, 0.3])?.0,
+            ];
+            Ok((solver.energy_density()?, numbers, grid.slab()))
+        };
+        let ((part, shared, slab), (whole, serial, _)) = (
+            run(Grid::distributed(universe, shape, [TAU; 3])?)?,
+            run(Grid::new(shape, [TAU; 3])?)?,
+        );
+        assert!(
+            (part - whole.slice_axis(Axis(0), slab.into())).abs().iter().all(|gap| *gap < 1e-12)
+        );
+        approx::assert_abs_diff_eq!(&shared[..], &serial[..], epsilon = 1e-10);
+    }
+    Ok(())
+}
+
+/// A user's receive from anyone waits through a run, on the world and on a communicator of their own.
+fn messages_keep_apart(universe: &Universe) -> Result<()> {
+    let (world, scheme) = (universe.world(), Scheme::from(Strang));
+    let half = world.split_by_color(Color::with_value(world.rank() % 2)).unwrap();
+    let serial = run(Grid::new([10, 7], [TAU; 2])?, Dealiasing::None, &scheme, 1.0)?;
+    for communicator in [&world, &half] {
+        let request = communicator.any_process().immediate_receive::<u8>();
+        let shared = run(
+            Grid::distributed_on(communicator, [10, 7], [TAU; 2])?,
+            Dealiasing::None,
+            &scheme,
+            1.0,
+        )?;
+        assert_same(&shared, &serial)?;
+        communicator.this_process().send(&7_u8);
+        assert_eq!(request.get().0, 7);
+    }
+    Ok(())
+}
+
 fn failures_are_collective(universe: &Universe) -> Result<()> {
     let grid = Grid::distributed(universe, [6, 4], [6.0; 2])?;
     let (zero, is_last) = (grid.sample(|_| 0.0), grid.slab().end == 6);
@@ -142,6 +211,9 @@ fn failures_are_collective(universe: &Universe) -> Result<()> {
     let stop = if is_last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     solver.advance_observing(1.0, |_| Ok(stop))?;
     assert_eq!(solver.steps(), 1);
+    let wordless =
+        solver.advance_observing(1.0, |_| if is_last { Err(Error::other("")) } else { Ok(stop) });
+    assert!(matches!(wordless, Err(Error::OnRank { .. } | Error::Other { .. })));
     assert!(matches!(solver.advance_to(100.0), Err(Error::Parasite { .. })));
 
     assert!(

@@ -1,10 +1,13 @@
 """The `solve` example against NumPy: python3 tests/solve.py target/debug/examples/solve"""
 
 import os
+import resource
+import signal
 import subprocess
 import sys
 import tempfile
 import unittest
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +16,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 SOLVE = Path(sys.argv.pop(1)).resolve()
 
 
-def attempt(flags: str) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([SOLVE, *flags.split()], capture_output=True, text=True, check=False)
+def attempt(flags: str, limit: Callable[[], None] | None = None) -> subprocess.CompletedProcess[str]:
+    command = [SOLVE, *flags.split()]
+    return subprocess.run(command, capture_output=True, text=True, check=False, preexec_fn=limit)
 
 
 def solve(flags: str) -> dict[str, np.ndarray]:
@@ -81,6 +85,89 @@ class Solve(unittest.TestCase):
         assert_allclose(u, first["u"], atol=1e-15)
         assert_array_equal(solve("--resume saved.npz")["u"], solve("--shape 6,8,10")["u"])
 
+    def test_takes_walls_damping_and_a_bias(self) -> None:
+        x = (np.arange(32) + 0.5) * np.pi / 32
+        np.save("u0.npy", np.outer(np.cos(x), np.sin(2 * x)))
+        flags = f"--u0 u0.npy --f zero --length {np.pi} --boundary neumann,dirichlet"
+        decay = np.exp(-1) * (np.cos(2) + np.sin(2) / 2)
+        assert_allclose(solve(f"{flags} --damping 2")["u"], decay * np.load("u0.npy"), atol=1e-13)
+        np.save("sponge.npy", np.full((32, 32), 2))
+        split = solve(f"{flags} --sponge sponge.npy --scheme warped-gauss")
+        assert_allclose(split["u"], decay * np.load("u0.npy"), atol=1e-4)
+
+        x = np.arange(256) * 40 / 256
+        np.save("u0.npy", 4 * np.arctan(np.exp(x - 20)) - np.arcsin(0.1))
+        flags = "--f sine-gordon --bias -0.1 --damping 0.1 --scheme warped-gauss"
+        solve(f"{flags} --u0 u0.npy --length 40 --boundary jump:{2 * np.pi} --dt 0.1 --checkpoint a")
+        fluxon = solve(f"{flags} --resume a --t-end 400")
+        self.assertAlmostEqual(-40 * fluxon["v"].mean() / (2 * np.pi), 0.618253, 5)
+
+    def test_reads_input_as_people_write_it(self) -> None:
+        for flags in ["--dt -1e-3 --t-end -1e-2", "--dt -.5 --t-end -1. --mass -.5 --shift -1e-1"]:
+            self.assertLess(solve(f"--shape 8 {flags}")["t"], 0)
+        for descr, shape in [("'<f8'", "(4L,)"), ("'<d'", "(4,)"), ('"float64"', "( 4, )")]:
+            header = f"{{'shape': {shape}, 'fortran_order': False, 'descr': {descr}}}\n".encode()
+            start = b"\x93NUMPY\x01\x00" + len(header).to_bytes(2, "little")
+            Path("odd.npy").write_bytes(start + header + np.arange(4.0).tobytes())
+            assert_allclose(solve("--u0 odd.npy --t-end 0")["u"], np.arange(4), atol=1e-15)
+
+        first = solve("--shape 8,6 --t-end 0.5")
+        np.savez_compressed("packed.npz", u=first["u"], v=first["v"])
+        os.replace("out.npz", "first.npz")
+        for name in ["first.npz", "packed.npz"]:
+            assert_allclose(solve(f"--u0 {name} --t-end 0")["v"], first["v"], atol=1e-14)
+
+    def test_gives_a_notice_on_doubtful_input(self) -> None:
+        x = np.linspace(-30, 30, 256, endpoint=False)
+        np.save("zero.npy", np.zeros((1, 256)))
+        np.save("row.npy", [3.2 / np.cosh(0.8 * x)])
+        np.save("closed.npy", np.sin(np.linspace(0, 2 * np.pi, 16)))
+        np.save("open.npy", np.sin(np.linspace(0, 2 * np.pi, 16, endpoint=False)))
+        row = "--u0 zero.npy --v0 row.npy --length 60 --f sine-gordon --every 1"
+        self.assertAlmostEqual(solve(row)["energies"][0], 12.8)
+        self.assertEqual(attempt("--u0 open.npy --checkpoint a").stderr, "")
+        for flags, words in [
+            (row, "one point"),
+            ("--u0 closed.npy", "endpoint=False"),
+            ("--resume a --u0 open.npy", "--u0 is ignored"),
+            ("--resume a --seed 2", "--seed is ignored"),
+            ("--resume a --rough 2", "--rough is ignored"),
+            ("--shape 8 --scheme strang --parasite filter", "--parasite is ignored"),
+        ]:
+            result = attempt(flags)
+            self.assertEqual(result.returncode, 0, flags)
+            self.assertIn(words, result.stderr)
+
+    def test_loses_no_result(self) -> None:
+        whole = solve("--shape 16 --every 10")
+        solve("--shape 16 --every 10 --t-end 0.55 --checkpoint a")
+        resumed = solve("--resume a --every 10")
+        assert_array_equal(resumed["energies"], whole["energies"])
+
+        def fill_the_disk() -> None:
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+        before = sorted(Path().iterdir()), Path("out.npz").read_bytes()
+        for flag in ["--out", "--checkpoint"]:
+            result = attempt(f"{flag} out.npz", fill_the_disk)
+            self.assertEqual((result.returncode, len(result.stderr.splitlines())), (1, 1))
+            self.assertEqual((sorted(Path().iterdir()), Path("out.npz").read_bytes()), before)
+
+        failing = "--shape 128 --f sine-gordon --dt 0.1 --t-end 100 --every 5 --out out.npz"
+        self.assertEqual(attempt(failing).returncode, 1)
+        with np.load("out.npz") as failed:
+            self.assertTrue(failed["failed"] and len(failed["energies"]) > 5)
+        self.assertEqual(attempt("--shape 16 --out /dev/null").returncode, 0)
+
+    def test_refuses_what_does_not_fit_in_memory(self) -> None:
+        def limit() -> None:
+            resource.setrlimit(resource.RLIMIT_AS, (600_000 * 1024,) * 2)
+
+        for points in [4194301, 4194304, 2097143, 2**23]:
+            result = attempt(f"--shape {points} --t-end 0.01", limit)
+            self.assertTrue(result.returncode == 0 or "cannot allocate" in result.stderr, points)
+
     def test_refuses_with_the_cause(self) -> None:
         np.save("nan.npy", [0, np.nan])
         np.save("text.npy", ["a"])
@@ -100,6 +187,9 @@ class Solve(unittest.TestCase):
             ("--checkpoint a.npz --out ./a.npz", 2, "overwrite"),
             ("--scheme verlet", 1, "unstable"),
             ("--shape 16 --tolerance 1e-17", 1, "out of reach"),
+            ("--u0 nan.npy --out nan.npy", 2, "overwrite an input"),
+            ("--boundary jump:1", 1, "f(u + J)"),
+            ("--boundary open", 2, "neumann"),
             ("--scheme euler", 2, "slri2"),
         ]:
             result = attempt(flags)

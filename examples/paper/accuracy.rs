@@ -8,8 +8,6 @@ use roughwave::study::{Accuracy, Convergence, Problem};
 use roughwave::{Error, Result, data};
 
 use crate::output::Output;
-use crate::plot::Marker;
-use crate::plot::colours::{BLACK, BLUE, Colour, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION};
 
 pub(crate) const POINTS: usize = 8192;
 const SEED: u64 = 1;
@@ -18,34 +16,26 @@ const TIMED_THETAS: [f64; 4] = [1.2, 1.5, 1.8, 10.0];
 const STEP_COUNTS: [f64; 7] = [8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 512.0];
 const REFERENCE_TAU: f64 = 1.0 / 4096.0;
 /// A time is the least of this many.
-pub(crate) const TIMINGS: usize = 3;
-
-/// A scheme, with its name in the paper and its look.
-pub(crate) struct Entrant {
-    pub(crate) name: &'static str,
-    pub(crate) colour: Colour,
-    pub(crate) marker: Marker,
-    scheme: Scheme,
-}
+const TIMINGS: usize = 3;
 
 /// All the schemes on the data of one regularity.
 pub(crate) struct Study {
     pub(crate) theta: f64,
     pub(crate) is_timed: bool,
-    pub(crate) results: Vec<(Entrant, Convergence)>,
+    pub(crate) results: Vec<Convergence>,
 }
 
-fn entrants() -> [Entrant; 8] {
-    let entrant = |name, colour, marker, scheme| Entrant { name, colour, marker, scheme };
+/// Each with its name in the paper.
+fn schemes() -> [(&'static str, Scheme); 8] {
     [
-        entrant("LRI1", ORANGE, Marker::Ring, Lri1.into()),
-        entrant("sLRI1", VERMILION, Marker::Dot, Symmetrize::new(Lri1).into()),
-        entrant("Strang", PURPLE, Marker::Cross, Strang.into()),
-        entrant("LRI2", SKY, Marker::Ring, Lri2.into()),
-        entrant("sLRI2", BLUE, Marker::Dot, Symmetrize::new(Lri2).into()),
-        entrant("sLRI3", GREEN, Marker::Triangle, Symmetrize::new(Lri3).into()),
-        entrant("ETDRK4", GREY, Marker::Cross, Etdrk4.into()),
-        entrant("WarpedGauss", BLACK, Marker::Dot, WarpedGauss.into()),
+        ("LRI1", Lri1.into()),
+        ("sLRI1", Symmetrize::new(Lri1).into()),
+        ("Strang", Strang.into()),
+        ("LRI2", Lri2.into()),
+        ("sLRI2", Symmetrize::new(Lri2).into()),
+        ("sLRI3", Symmetrize::new(Lri3).into()),
+        ("WarpedGauss", WarpedGauss.into()),
+        ("ETDRK4", Etdrk4.into()),
     ]
 }
 
@@ -71,12 +61,13 @@ fn reference(theta: f64) -> Result<Accuracy<f64, 1>> {
 fn study(theta: f64, accuracy: &Accuracy<f64, 1>) -> Result<Study> {
     let is_timed = TIMED_THETAS.contains(&theta);
     let mut results = Vec::new();
-    for entrant in entrants() {
-        let mut convergence = measurable_trials(accuracy, &entrant.scheme)?;
+    for (name, scheme) in schemes() {
+        let mut convergence = measurable_trials(accuracy, &scheme)?;
         if is_timed {
-            keep_fastest(&mut convergence, accuracy, &entrant.scheme)?;
+            keep_fastest(&mut convergence, accuracy, &scheme)?;
         }
-        results.push((entrant, convergence));
+        convergence.scheme = name.into();
+        results.push(convergence);
     }
     Ok(Study { theta, is_timed, results })
 }

@@ -1,12 +1,13 @@
 //! The plots of energy error against time.
 
+use roughwave::Result;
+use roughwave::plot::{Curve, Figure, Plot};
+
 use crate::energy::{Data, Family, Form, POINTS, Run, STEP, Study};
 use crate::output::Output;
-use crate::plot::colours::{BLACK, BLUE, Colour, GREY, ORANGE};
-use crate::plot::{Axis, Curve, Figure, LinePlot, Marker, Result};
 
 /// Prints each run's largest error, and saves the plot.
-pub(crate) fn report(study: &Study, output: &Output) -> Result {
+pub(crate) fn report(study: &Study, output: &Output) -> Result<()> {
     let (name, subject) = match study.data {
         Data::Rough(theta) => {
             (format!("energy-{theta}"), format!("θ = {theta}, seeds 1 to {}", study.data.draws()))
@@ -18,15 +19,14 @@ pub(crate) fn report(study: &Study, output: &Output) -> Result {
 
     let title = format!("Energy error: f = sin u, {POINTS} points, τ = {STEP}, {subject}");
     let panels = study.families.iter().map(|family| panel(study, family));
-    let figure = panels.fold(Figure::new(&title, (480, 400)), Figure::with);
-    output.save(&name, &figure, &to_csv(study))
+    output.save(&name, &Figure::new(&title, panels), &to_csv(study))
 }
 
-fn look(form: Form) -> (&'static str, Colour) {
+fn label(form: Form) -> &'static str {
     match form {
-        Form::OneStep => ("one-step", GREY),
-        Form::Plain => ("plain two-step", ORANGE),
-        Form::Filtered => ("filtered two-step", BLUE),
+        Form::OneStep => "one-step",
+        Form::Plain => "plain two-step",
+        Form::Filtered => "filtered two-step",
     }
 }
 
@@ -37,32 +37,39 @@ fn print_summary(Family { name, runs }: &Family) {
         println!("  {name} {label:<18}{row}");
     };
     for form in Form::ALL {
-        print_row(look(form).0, form, |run| format!("{:.1e}", run.largest_error));
+        print_row(label(form), form, |run| format!("{:.1e}", run.largest_error));
     }
     print_row("guard stops at t", Form::Plain, |run| {
         run.guard_stop.map_or("never".into(), |(time, _)| format!("{time:.1}"))
     });
 }
 
-fn panel(study: &Study, Family { name, runs }: &Family) -> LinePlot {
+fn panel(study: &Study, Family { name, runs }: &Family) -> Plot {
     let curve = |run: &Run| {
-        let (label, colour) = look(run.form);
-        let curve = Curve::new(label, colour, run.errors.iter().copied());
+        let curve = Curve::new(label(run.form), run.errors.iter().copied());
         // The dashes let a sound plain run show through.
-        if run.form == Form::Filtered { curve.dashed(5) } else { curve }
+        if run.form == Form::Filtered { curve.dashed() } else { curve }
     };
-    let stops = runs.iter().filter_map(|run| run.guard_stop).map(|stop| {
-        Curve::new("the default guard stops", BLACK, [stop]).without_line().marked(Marker::Cross)
-    });
+    let stops = runs
+        .iter()
+        .filter_map(|run| run.guard_stop)
+        .map(|stop| Curve::scatter("the default guard stops", [stop]));
     // Both panels share one scale.
-    let all_errors =
-        study.families.iter().flat_map(|family| &family.runs).flat_map(|run| &run.errors);
-    LinePlot {
-        title: format!("{name} and s{name}"),
-        x: Axis::linear("time t", 0.0..study.data.end()),
-        y: Axis::log_around("envelope of |E − E₀| / |E₀|", all_errors.map(|&(_, error)| error)),
-        curves: runs.iter().map(curve).chain(stops).collect(),
-    }
+    let errors = || {
+        study
+            .families
+            .iter()
+            .flat_map(|family| &family.runs)
+            .flat_map(|run| &run.errors)
+            .map(|&(_, error)| error)
+    };
+    let range = errors().fold(f64::MAX, f64::min) / 2.0..errors().fold(0.0, f64::max) * 2.0;
+    let plot =
+        Plot::new("time t", "envelope of |E − E₀| / |E₀|").title(&format!("{name} and s{name}"));
+    runs.iter()
+        .map(curve)
+        .chain(stops)
+        .fold(plot.log_y().x_range(0.0..study.data.end()).y_range(range), Plot::with)
 }
 
 fn to_csv(study: &Study) -> String {
@@ -70,7 +77,7 @@ fn to_csv(study: &Study) -> String {
     for Family { name, runs } in &study.families {
         for Run { form, seed, errors, .. } in runs {
             for (time, error) in errors {
-                csv += &format!("{name},{},{seed},{time:.1},{error:.4e}\n", look(*form).0);
+                csv += &format!("{name},{},{seed},{time:.1},{error:.4e}\n", label(*form));
             }
         }
     }

@@ -8,8 +8,6 @@ mod accuracy_figures;
 mod energy;
 mod energy_figures;
 mod output;
-#[path = "../plot/mod.rs"]
-mod plot;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -28,7 +26,7 @@ struct Arguments {
     folder: PathBuf,
 }
 
-fn redraw(folder: PathBuf) -> plot::Result {
+fn redraw(folder: PathBuf) -> roughwave::Result<()> {
     let start = Instant::now();
     let output = Output::new(folder)?;
     for study in accuracy::measure(&output)? {

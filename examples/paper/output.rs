@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-use crate::plot::{self, Figure, Result};
+use roughwave::plot::Figure;
+use roughwave::{Error, Result, files};
 
 pub(crate) struct Output {
     folder: PathBuf,
@@ -15,9 +15,11 @@ pub(crate) struct Output {
 impl Output {
     /// Makes the folder at once, so that a bad one is refused before the runs.
     pub(crate) fn new(folder: PathBuf) -> Result<Self> {
-        fs::create_dir_all(&folder)
-            .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
-        let bar_style = ProgressStyle::with_template("{msg:20} {wide_bar} {pos}/{len} {elapsed}")?;
+        fs::create_dir_all(&folder).map_err(|error| {
+            Error::other(format!("cannot make the folder {}: {error}", folder.display()))
+        })?;
+        let bar_style = ProgressStyle::with_template("{msg:20} {wide_bar} {pos}/{len} {elapsed}")
+            .map_err(Error::other)?;
         Ok(Self { folder, bar_style })
     }
 
@@ -34,8 +36,8 @@ impl Output {
     }
 
     /// Writes `name.svg` and `name.csv`.
-    pub(crate) fn save(&self, name: &str, figure: &Figure, csv: &str) -> Result {
+    pub(crate) fn save(&self, name: &str, figure: &Figure, csv: &str) -> Result<()> {
         figure.save(self.folder.join(format!("{name}.svg")))?;
-        plot::write(&self.folder.join(format!("{name}.csv")), csv)
+        files::write(self.folder.join(format!("{name}.csv")), csv)
     }
 }

@@ -2,9 +2,8 @@
 
 mod command;
 
-use command::{Element, Failure, Machine};
+use command::{Failure, Machine};
 use roughwave::Grid;
-use roughwave::ndarray::ArrayD;
 
 struct OneProcess;
 
@@ -27,10 +26,6 @@ impl Machine for OneProcess {
 
     fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure> {
         result
-    }
-
-    fn gather<V: Element>(&self, slab: ArrayD<V>) -> ArrayD<V> {
-        slab
     }
 }
 

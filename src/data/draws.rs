@@ -5,6 +5,7 @@ use std::array::from_fn;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
+use crate::fourier::{Basis, Layout};
 use crate::grid::Grid;
 
 /// `N` numbers in [0, 1) for each mode.
@@ -14,7 +15,7 @@ use crate::grid::Grid;
 pub(super) struct Draws<const N: usize> {
     generator: ChaCha8Rng,
     family: u64,
-    shape: [usize; 3],
+    pub(super) layout: Layout,
     along: usize,
     /// The last line read for k and for −k, and their streams.
     lines: [(Option<u64>, Vec<[f64; N]>); 2],
@@ -23,9 +24,9 @@ pub(super) struct Draws<const N: usize> {
 impl<const N: usize> Draws<N> {
     /// Each `family` from 0 to 3 is independent of the others.
     pub(super) fn new<const D: usize>(grid: &Grid<D>, seed: u64, family: u64) -> Self {
-        let (shape, along) = (grid.layout().shape, Grid::<D>::layout_axis(0));
+        let (layout, along) = (grid.layout(), Grid::<D>::layout_axis(0));
         let generator = ChaCha8Rng::seed_from_u64(seed);
-        Self { generator, family, shape, along, lines: Default::default() }
+        Self { generator, family, layout, along, lines: Default::default() }
     }
 
     /// The numbers of the mode k with these `waves`, and those of −k.
@@ -37,7 +38,12 @@ impl<const N: usize> Draws<N> {
         // Nyquist counts as negative, as in the paper.
         let mut places: [u64; 3] = from_fn(|axis| {
             let count = waves[axis].unsigned_abs();
-            2 * count - u64::from(waves[axis] < 0 || 2 * count == self.shape[axis] as u64)
+            2 * count
+                - u64::from(
+                    waves[axis] < 0
+                        || self.layout.basis(axis) == Basis::Periodic
+                            && self.layout.is_nyquist(axis, count as i64),
+                )
         });
         let place = std::mem::take(&mut places[self.along]);
         let stream = self.family << 62 | places[1] << 31 | places[2];
@@ -46,7 +52,7 @@ impl<const N: usize> Draws<N> {
             self.generator.set_stream(stream);
             self.generator.set_word_pos(0);
             line.clear();
-            line.resize_with(self.shape[self.along], || {
+            line.resize_with(self.layout.alias(self.along) + 1, || {
                 from_fn(|_| (self.generator.next_u64() >> 11) as f64 / 2f64.powi(53))
             });
         }

@@ -8,9 +8,9 @@ use ndarray::{Dim, Dimension};
 use num_complex::Complex;
 
 use crate::equation::KleinGordon;
-use crate::error::{Result, require, require_finite};
+use crate::error::{Error, Result, require, require_finite};
 use crate::flow::Fields;
-use crate::grid::{Grid, squared_norm};
+use crate::grid::{Boundary, Grid, squared_norm};
 use crate::nonlinearity::{Cubic, SineGordon};
 use crate::value::Value;
 
@@ -68,7 +68,7 @@ impl<V: Value> ExactSolution<V, 1> {
         energy: f64,
         formula: impl Fn(f64, f64) -> (V, V) + Send + Sync + 'static,
     ) -> Self {
-        let centre = equation.grid().lengths()[0] / 2.0;
+        let centre = equation.grid().origin()[0] + equation.grid().lengths()[0] / 2.0;
         Self { equation, energy, formula: Arc::new(move |[x], t| formula(x - centre, t)) }
     }
 }
@@ -152,9 +152,15 @@ impl<const D: usize> ExactSolution<Complex<f64>, D> {
     /// It has `waves` whole waves along each axis.
     ///
     /// # Errors
-    /// If the amplitude A is not finite, or an axis has too few points for its waves.
+    /// If the amplitude A is not finite, or an axis is not periodic or has too few points for its waves.
     pub fn plane_wave(grid: Grid<D>, amplitude: f64, waves: [i32; D]) -> Result<Self> {
         require_finite("the amplitude", amplitude)?;
+        if grid.boundaries() != [Boundary::Periodic; D] {
+            return Err(Error::Unsupported {
+                what: "a plane wave with walls or a jump",
+                remedy: "use a periodic grid",
+            });
+        }
         for (count, points) in waves.map(f64::from).into_iter().zip(grid.shape()) {
             require(
                 "the number of waves",

@@ -19,7 +19,7 @@ use crate::grid::Grid;
 pub fn sech(grid: &Grid<1>) -> Fields<f64, 1> {
     let (a, b, c) = (0.3_f64, 1.0, 0.25);
     let (amplitude, r) = ((2.0 * a / b).sqrt() / 10.0, (a / (a * a - c * c)).sqrt());
-    let phase = |x: f64| r * (x - grid.lengths()[0] / 2.0);
+    let phase = |x: f64| r * (x - grid.origin()[0] - grid.lengths()[0] / 2.0);
     let u = |[x]: [f64; 1]| amplitude / phase(x).cosh();
     (grid.sample(u), grid.sample(|[x]| c * r * u([x]) * phase(x).tanh()))
 }
@@ -34,7 +34,10 @@ where
     let (spacing, shape) = (grid.spacing(), grid.shape());
     // Counted in points, so that round-off cannot move a point across the jump.
     let is_inside = |axis: usize, x: f64| {
-        (1.0..3.0).contains(&(4.0 * (x / spacing[axis]).round() / shape[axis] as f64))
+        (1.0..3.0).contains(
+            &(4.0 * ((x - grid.first_position()[axis]) / spacing[axis]).round()
+                / shape[axis] as f64),
+        )
     };
     (grid.sample(|x| f64::from((0..D).all(|axis| is_inside(axis, x[axis])))), grid.sample(|_| 0.0))
 }

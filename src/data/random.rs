@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use super::draws::Draws;
 use crate::error::{Result, require};
 use crate::flow::Fields;
+use crate::fourier::Threads;
 use crate::grid::{Grid, Spectra, squared_norm};
 
 /// Shen and Wang's random data in H^θ × H^(θ−1), scaled to ‖u‖₁ = ‖v‖₀ = 1.
@@ -15,6 +16,9 @@ use crate::grid::{Grid, Spectra, squared_norm};
 /// u is the real part of Σ ξₖ⟨k⟩^(−θ−d/2) e^{ik·x} over the grid's modes, with ξₖ uniform in [0, 1)
 /// and ⟨k⟩ = |k|, or 1 for k = 0. v has one more power of ⟨k⟩. ξₖ depends on `seed` and the mode
 /// alone, so a finer grid continues the same series, and the number of MPI ranks makes no difference.
+///
+/// Between walls it is a cosine or sine series. With a jump or wall values, u also has the straight line
+/// that meets them.
 ///
 /// The ξₖ are all positive, so every seed gives mostly one cusp at x = 0. [`gaussian_rough`] gives
 /// data that is rough everywhere.
@@ -106,7 +110,7 @@ where
     spectra.synthesise(spectrum.view())
 }
 
-/// The series with coefficients `xi`(k)·⟨k⟩^(1−s−θ−d/2), scaled to 1 in Hˢ.
+/// The series with coefficients `xi`(k)·⟨k⟩^(1−s−θ−d/2), scaled to 1 in Hˢ. u also gets the ramp.
 fn regular_field<const D: usize>(
     grid: &Grid<D>,
     theta: f64,
@@ -124,7 +128,9 @@ where
     let norm = spectra.norm(spectrum.view(), s as f64);
     require("θ", theta, norm.is_normal(), "finite, and small enough for the series on this box")?;
     spectrum.mapv_inplace(|coefficient| coefficient / norm);
-    spectra.synthesise(spectrum.view())
+    let mut values = spectra.points(spectrum.view())?;
+    grid.add_ramp(s as f64, &mut values);
+    Ok(grid.array_from(values))
 }
 
 /// The spectrum of a real field with these coefficients.
@@ -133,7 +139,7 @@ fn series<const D: usize>(
     mut coefficient: impl FnMut([i64; 3]) -> Complex64,
 ) -> Result<(Spectra<f64, D>, Array2<f64>)> {
     // The draws come line by line, and the paper's data must keep this transform's rounding.
-    let spectra = Spectra::new(grid, grid.layout().in_lines());
+    let spectra = Spectra::new(&grid.homogeneous(), grid.layout().in_lines(), Threads::ONE)?;
     let mut spectrum = spectra.zeros()?;
     grid.ranks().or_abort(|| {
         spectra.layout().for_each_mode(|mode| {
@@ -143,9 +149,10 @@ fn series<const D: usize>(
     Ok((spectra, spectrum))
 }
 
-/// A Gaussian coefficient with ⟨|ξ|²⟩ = 1, whose conjugate is that of −k. It is Box and Muller's.
+/// A Gaussian coefficient with ⟨|ξ|²⟩ = 1, whose conjugate is that of −k, or a real one between walls.
+/// It is Box and Muller's.
 fn white_noise(draws: &mut Draws<2>, waves: [i64; 3]) -> Complex64 {
     let normal = |[a, b]: [f64; 2]| Complex64::from_polar((-0.5 * (1.0 - a).ln()).sqrt(), TAU * b);
     let [own, mirrored] = draws.pair(waves).map(normal);
-    own + mirrored.conj()
+    if draws.layout.bases.is_some() { (2.0 * own.re).into() } else { own + mirrored.conj() }
 }

@@ -5,6 +5,7 @@
 //! Ψ_τ and Ψ_{−τ} are found to be the same, with no rule about any scheme.
 
 use std::array::from_fn;
+use std::collections::BTreeSet;
 
 use super::LinearPart;
 use crate::flow::{Stumpff, first_two};
@@ -15,6 +16,11 @@ const PROBE_SHARES: [f64; 7] = [1.0, 0.618_034, 0.141_421, 0.027_183, 1.732e-3, 
 /// Those, and the least ω².
 const PROBES: usize = PROBE_SHARES.len() + 1;
 const TOLERANCE: f64 = 4.0 * f64::EPSILON;
+/// A size is at most this many times that of the last operation. In a long product of rotations the
+/// bound on round-off grows exponentially while the values do not, and would let unequal ones merge.
+const LARGEST_SIZE: f64 = 256.0;
+/// The probe by whose value functions are looked up.
+const KEY: usize = 1;
 
 /// Equal functions have equal identities, and a function's operands have lower ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,15 +73,22 @@ pub(super) struct Coefficients<'a> {
     probes: [f64; PROBES],
     pub(super) definitions: Vec<Definition>,
     probed: Vec<Probed>,
+    sorted: BTreeSet<(i64, usize)>,
+    /// ω² at each entry of a table.
+    pub(super) squares: Vec<f64>,
 }
 
 impl<'a> Coefficients<'a> {
     pub(super) fn new(linear: &'a LinearPart, ranks: Ranks) -> Self {
-        let [least, largest] = linear.symbols.range.map(|symbol| linear.omega_squared(symbol));
+        let [least, largest] = linear.frequencies.range(linear.offset());
         let probes = from_fn(|at| PROBE_SHARES.get(at).map_or(least, |share| share * largest));
         let definitions = vec![Definition::Constant(0.0), Definition::Constant(1.0)];
         let probed = vec![Probed::exactly([0.0; PROBES]), Probed::exactly([1.0; PROBES])];
-        Self { linear, ranks, probes, definitions, probed }
+        let (sorted, squares) = (
+            [(ordered(0.0), 0), (ordered(1.0), 1)].into(),
+            linear.frequencies.squares(linear.offset()),
+        );
+        Self { linear, ranks, probes, definitions, probed, sorted, squares }
     }
 
     pub(super) fn constant(&mut self, value: f64) -> Coefficient {
@@ -97,9 +110,9 @@ impl<'a> Coefficients<'a> {
         if self.probes[PROBES - 1] < 0.0 {
             return None;
         }
-        let at_symbol = |&symbol: &f64| function(self.linear.omega_squared(symbol).sqrt());
-        let symbols = self.linear.symbols.values();
-        let table: Vec<f64> = self.ranks.or_abort(|| symbols.iter().map(at_symbol).collect());
+        let table: Vec<f64> = self
+            .ranks
+            .or_abort(|| self.squares.iter().map(|square| function(square.sqrt())).collect());
         let known = self.definitions.iter().position(|definition| {
             matches!(definition, Definition::Tabulated(other) if self.ranks.all(*other == table))
         });
@@ -140,6 +153,13 @@ impl<'a> Coefficients<'a> {
         }
     }
 
+    /// ±1, if `coefficient` is near that for the longest waves, and is not exactly that.
+    pub(super) fn sign_near(&self, coefficient: Coefficient) -> Option<f64> {
+        let value = self.probed[coefficient.0].values[PROBES - 1];
+        let is_exact = self.as_constant(coefficient).is_some_and(|constant| constant.abs() == 1.0);
+        ((value.abs() - 1.0).abs() < 0.25 && !is_exact).then_some(value.signum())
+    }
+
     /// The constant r with a = r·b for all `pairs` (a, b), if there is one.
     pub(super) fn common_ratio(&self, pairs: &[[Coefficient; 2]]) -> Option<f64> {
         let pairs = pairs.iter().map(|pair| pair.map(|coefficient| &self.probed[coefficient.0]));
@@ -150,19 +170,36 @@ impl<'a> Coefficients<'a> {
         });
         let usable = candidates.filter(|(quality, ratio)| (quality * ratio).is_finite());
         let (_, ratio) = usable.max_by(|first, second| first.0.total_cmp(&second.0))?;
-        pairs.into_iter().all(|[a, b]| a.is(|at| ratio * b.values[at])).then_some(ratio)
+        // Both sides have round-off, and so has the ratio.
+        let fits = |[a, b]: [&Probed; 2]| {
+            let sizes = from_fn(|at| 2.0 * (a.sizes[at] + ratio.abs() * b.sizes[at]));
+            Probed { sizes, ..*a }.is(|at| ratio * b.values[at])
+        };
+        pairs.into_iter().all(fits).then_some(ratio)
     }
 
     fn combined(&self, a: Coefficient, b: Coefficient, operation: fn(f64, f64) -> f64) -> Probed {
         let (a, b) = (&self.probed[a.0], &self.probed[b.0]);
         Probed {
             values: from_fn(|at| operation(a.values[at], b.values[at])),
-            sizes: from_fn(|at| operation(a.sizes[at], b.sizes[at])),
+            sizes: from_fn(|at| {
+                let last = operation(a.values[at].abs(), b.values[at].abs());
+                operation(a.sizes[at], b.sizes[at]).min(LARGEST_SIZE * last)
+            }),
         }
     }
 
     fn intern(&mut self, mut definition: Definition, mut probed: Probed) -> Coefficient {
-        if let Some(known) = self.probed.iter().position(|known| probed.is(|at| known.values[at])) {
+        let (key, reach) =
+            (probed.values[KEY], (2.0 * TOLERANCE * probed.sizes[KEY]).max(f64::MIN_POSITIVE));
+        let near = (key + reach).is_finite().then(|| {
+            self.sorted.range((ordered(key - reach), 0)..=(ordered(key + reach), usize::MAX))
+        });
+        let equal = near
+            .into_iter()
+            .flatten()
+            .filter(|(_, known)| probed.is(|at| self.probed[*known].values[at]));
+        if let Some(known) = equal.map(|&(_, known)| known).min() {
             return Coefficient(known);
         }
         let at_least_omega = probed.values[PROBES - 1];
@@ -170,8 +207,15 @@ impl<'a> Coefficients<'a> {
             (definition, probed) =
                 (Definition::Constant(at_least_omega), Probed::exactly([at_least_omega; PROBES]));
         }
+        self.sorted.insert((ordered(probed.values[KEY]), self.probed.len()));
         self.definitions.push(definition);
         self.probed.push(probed);
         Coefficient(self.probed.len() - 1)
     }
+}
+
+/// A whole number that is ordered as `value` is.
+fn ordered(value: f64) -> i64 {
+    let size = value.abs().to_bits() as i64;
+    if value < 0.0 { -size } else { size }
 }

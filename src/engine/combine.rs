@@ -1,10 +1,11 @@
-//! The vector loops of a step, other than those of the transform and of f.
+//! The vector loops of a mode pass.
 //!
 //! A result may replace one of its own sources, so spectra are passed as [`MathCell`]s.
 
 use fearless_simd::{Level, Simd, prelude::*};
 use ndarray::MathCell;
 
+use crate::flow::Places;
 use crate::simd::{array, dispatch};
 use crate::value::Real;
 use crate::value::quad::{Cell, Half, QUAD, Quad, from_cell, to_cell};
@@ -23,30 +24,52 @@ pub(super) struct Operands<'a, R> {
     pub(super) tables: [[&'a [R]; MOST_SOURCES]; MOST_SUMS],
     /// A sum with one destination names it twice.
     pub(super) destinations: [[Cells<'a, R>; 2]; MOST_SUMS],
+    /// A source and its factor, which is 0 for a sum without an anchor.
+    pub(super) anchors: [(usize, R); MOST_SUMS],
+}
+
+/// In `f64` the bias that anchors remove is 1e-16 a step, which is not worth their cost.
+pub(super) const fn has_anchors<R>() -> bool {
+    size_of::<R>() < size_of::<f64>()
 }
 
 /// Forms each Σ table · source over a block, whose cells find their table entries at `places`.
 /// Returns whether all results are finite, and would still be if multiplied by half the `headroom`.
+pub(super) fn combine<R: Real>(
+    operands: &Operands<'_, R>,
+    places: Places<'_>,
+    headroom: R,
+) -> bool {
+    match places {
+        Places::Shared(places) => combine_at::<R, 1>(operands, places.as_chunks().0, headroom),
+        Places::Split(places) => combine_at(operands, places, headroom),
+    }
+}
+
 #[inline(never)]
-pub(super) fn combine<R: Real>(operands: &Operands<'_, R>, places: &[u32], headroom: R) -> bool {
+fn combine_at<R: Real, const P: usize>(
+    operands: &Operands<'_, R>,
+    places: &[[u32; P]],
+    headroom: R,
+) -> bool {
     macro_rules! with_counts {
         ($simd:ident, $($sources:literal),*) => {
             match (operands.source_count, operands.sum_count) {
-                $(($sources, 1) => sums::<R, _, $sources, 1>($simd, operands, places, headroom),
-                ($sources, _) => sums::<R, _, $sources, MOST_SUMS>($simd, operands, places, headroom),)*
+                $(($sources, 1) => sums::<R, _, $sources, 1, P>($simd, operands, places, headroom),
+                ($sources, _) => sums::<R, _, $sources, MOST_SUMS, P>($simd, operands, places, headroom),)*
                 _ => unreachable!("longer sums are split"),
             }
         };
     }
-    dispatch!(Level::new(), simd => with_counts!(simd, 0, 1, 2, 3, 4, 5))
+    dispatch!(Level::new(), simd => with_counts!(simd, 1, 2, 3, 4, 5))
 }
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "short loops over constants unroll best")]
-fn sums<R: Real, S: Simd, const K: usize, const M: usize>(
+fn sums<R: Real, S: Simd, const K: usize, const M: usize, const P: usize>(
     simd: S,
     operands: &Operands<'_, R>,
-    places: &[u32],
+    places: &[[u32; P]],
     headroom: R,
 ) -> bool {
     // Slices of one known length share their bounds check.
@@ -60,23 +83,29 @@ fn sums<R: Real, S: Simd, const K: usize, const M: usize>(
     }
     let destinations =
         array!(M, sum => array!(2, copy => &operands.destinations[sum][copy][..count]));
+    let anchors = array!(M, sum => &operands.sources[operands.anchors[sum].0][..count]);
 
     let zero = Quad::<R, S>::splat(simd, R::zero());
     // They overflow, or become NaN, if any result is too large.
     let mut canaries = [zero; M];
     for cell in 0..count {
-        let (mut results, place) = ([zero; M], places[cell] as usize);
+        let (mut results, place) = ([zero; M], places[cell]);
         for source in 0..K {
             let values = from_cell(simd, &sources[source][cell].get());
             for sum in 0..M {
-                let factors = Half::<R, S>::from_slice(simd, &tables[sum][source][place]);
-                let factors = R::joined(factors, factors);
+                let table = tables[sum][source];
+                let [re, im] = array!(2, half => Half::<R, S>::from_slice(simd, &table[place[half % P] as usize]));
+                let factors = R::joined(re, im);
                 results[sum] = if source == 0 {
                     factors * values
                 } else {
                     factors.mul_add(values, results[sum])
                 };
             }
+        }
+        for sum in (0..M).filter(|_| has_anchors::<R>()) {
+            results[sum] = from_cell(simd, &anchors[sum][cell].get())
+                .mul_add(operands.anchors[sum].1, results[sum]);
         }
         for sum in 0..M {
             canaries[sum] = results[sum].mul_add(headroom, canaries[sum]);
@@ -86,18 +115,6 @@ fn sums<R: Real, S: Simd, const K: usize, const M: usize>(
         }
     }
     (canaries[0].is_finite() & canaries[M - 1].is_finite()).all_true()
-}
-
-/// Writes Σ weight · values over the `terms`, of which there is at least one.
-pub(super) fn add_up<'a, R: Real>(mut terms: impl Iterator<Item = (R, &'a [R])>, sums: &mut [R]) {
-    let (p, a) = terms.next().expect("a sum has a term");
-    let (q, b) = terms.next().unwrap_or((R::zero(), a));
-    dispatch!(Level::new(), _ => {
-        sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (&a, &b))| *sum = p * a + q * b);
-        for (weight, values) in terms {
-            sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += weight * value);
-        }
-    });
 }
 
 pub(super) fn copy<R: Real>(from: Cells<'_, R>, to: Cells<'_, R>) {

@@ -9,9 +9,16 @@ use crate::nonlinearity::Term;
 /// A stored spectrum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Register {
-    State(Level, Part),
+    /// A part of the stored state with this [number](super::registers::store).
+    State(usize, Part),
     /// An evaluation that a later pass, or the next step, needs.
     Extra(usize),
+}
+
+impl Register {
+    pub(super) fn of(level: Level, part: Part) -> Self {
+        Self::State(super::registers::store(level), part)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,12 +96,16 @@ pub(super) enum Operation {
     /// A function of the nonlinearity, this many steps after the start. That is 0 if f ignores time.
     Term(Term, f64),
     Product,
+    /// The product with the share of v that the sponge adds in one step, which is negative.
+    Absorb,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Evaluation {
     pub(super) operation: Operation,
     pub(super) operands: Vec<Operand>,
+    /// Kept apart from an equal evaluation, so that each can share another's forward transform.
+    pub(super) is_twin: bool,
     /// The visit to physical space in which it is done. `None` if nothing needs it.
     pub(super) stage: Option<usize>,
     /// Multiples of other evaluations of its stage that are added before it is transformed.

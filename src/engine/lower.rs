@@ -1,16 +1,24 @@
 //! From a formula to a [`Graph`], in which equal evaluations are one.
+//!
+//! Damping enters here alone. Within a step, w = e^{γt/2}u obeys the undamped equation with ω² − γ²/4
+//! and the force e^{γt/2}f(e^{−γt/2}w). The formula is read as one for w, so no scheme knows of γ.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
 use super::coefficient::{Coefficient, Coefficients};
 use super::graph::{Combination, Evaluation, Graph, Operation, Register, Source};
 use crate::flow::Stumpff;
-use crate::formula::{Field, FieldNode, Multiplier, MultiplierNode, Part, Recipe};
-use crate::nonlinearity::{Kernel, Term};
+use crate::formula::{Expression, Field, FieldNode, Multiplier, MultiplierNode, Part, Recipe};
+use crate::nonlinearity::{Provided, Term};
+
+/// The limits of one formula. Within them it compiles in seconds.
+const MOST_EVALUATIONS: usize = 512;
+const MOST_COEFFICIENTS: usize = 400_000;
 
 pub(super) enum Fault {
     Missing(Term),
+    /// A closure of ω has met a negative ω².
+    Imaginary,
     Invalid(&'static str),
 }
 
@@ -30,139 +38,203 @@ struct Lowered {
     clock: Clock,
 }
 
+impl From<Combination> for Lowered {
+    fn from(combination: Combination) -> Self {
+        Self { combination, clock: Clock::default() }
+    }
+}
+
 /// A multiplier, and its value at ω = 0, which is how it acts on the clock.
 type Factor = (Coefficient, f64);
 
-struct Lowering<'a, 'b, R> {
+struct Lowering<'a, 'b> {
     tau: f64,
-    kernel: &'a dyn Kernel<R>,
+    /// γ/2.
+    decay: f64,
+    provided: Provided,
     algebra: &'a mut Coefficients<'b>,
     graph: Graph,
     fields: HashMap<*const FieldNode, Lowered>,
     multipliers: HashMap<*const MultiplierNode, Factor>,
 }
 
-pub(super) fn lower<R>(
+/// `timed` says whether f depends on time.
+pub(super) fn lower(
     recipe: &Recipe,
     tau: f64,
-    kernel: &dyn Kernel<R>,
+    (provided, timed): (Provided, bool),
     algebra: &mut Coefficients<'_>,
 ) -> Result<Graph, Fault> {
-    let graph = Graph { timed: kernel.depends_on_time(), ..Graph::default() };
+    let (graph, decay) = (Graph { timed, ..Graph::default() }, algebra.linear.damping / 2.0);
     let (fields, multipliers) = Default::default();
-    let mut lowering = Lowering { tau, kernel, algebra, graph, fields, multipliers };
-    for (level, state) in &recipe.outputs {
-        for (part, field) in [(Part::U, &state.u), (Part::V, &state.v)] {
-            let combination = lowering.field(field)?.combination;
-            lowering.graph.outputs.push((Register::State(*level, part), combination));
-        }
+    let mut lowering = Lowering { tau, decay, provided, algebra, graph, fields, multipliers };
+    for (level, delay, state) in &recipe.outputs {
+        let (w, rate) = (lowering.field(&state.u)?, lowering.field(&state.v)?);
+        let shrink = (-decay * delay).exp();
+        let u = lowering.mixed(&[(shrink, &w)]);
+        let v = lowering.mixed(&[(shrink, &rate), (-shrink * decay, &w)]);
+        lowering
+            .graph
+            .outputs
+            .extend([(Register::of(*level, Part::U), u), (Register::of(*level, Part::V), v)]);
     }
     Ok(lowering.graph)
 }
 
-impl<R> Lowering<'_, '_, R> {
-    fn multiplier(&mut self, multiplier: &Multiplier) -> Result<Factor, Fault> {
-        if let Some(&known) = self.multipliers.get(&Rc::as_ptr(&multiplier.0)) {
-            return Ok(known);
+impl Lowering<'_, '_> {
+    fn check_limits(&self) -> Result<(), Fault> {
+        if self.graph.evaluations.len() <= MOST_EVALUATIONS
+            && self.algebra.definitions.len() <= MOST_COEFFICIENTS
+        {
+            return Ok(());
         }
-        let factor = match &*multiplier.0 {
-            &MultiplierNode::Constant(value) => (self.algebra.constant(value), value),
-            MultiplierNode::OmegaSquared => (self.algebra.omega_squared(), 0.0),
-            &MultiplierNode::Stumpff { k, t } => {
-                (self.algebra.stumpff(k, t), Stumpff::new(k).at(0.0, [1.0; 2]))
-            }
-            MultiplierNode::Function(function) => {
-                let negative = "it has a closure of ω, but some ω² is negative; use a larger shift";
-                (self.algebra.of_omega(function).ok_or(Fault::Invalid(negative))?, function(0.0))
-            }
-            MultiplierNode::SquareRoot(square) => {
-                let (square, at_zero) = self.multiplier(square)?;
-                (self.algebra.square_root(square), at_zero.sqrt())
-            }
-            MultiplierNode::Sum(a, b) => {
-                let (a, b) = (self.multiplier(a)?, self.multiplier(b)?);
-                (self.algebra.sum(a.0, b.0), a.1 + b.1)
-            }
-            MultiplierNode::Product(a, b) => {
-                let (a, b) = (self.multiplier(a)?, self.multiplier(b)?);
-                (self.algebra.product(a.0, b.0), a.1 * b.1)
-            }
-        };
-        self.multipliers.insert(Rc::as_ptr(&multiplier.0), factor);
-        Ok(factor)
+        Err(Fault::Invalid(
+            "it has over 512 evaluations of f, or over 400,000 different functions of ω; take a \
+             smaller τ in place of many substeps",
+        ))
     }
 
-    fn field(&mut self, field: &Field) -> Result<Lowered, Fault> {
-        if let Some(known) = self.fields.get(&Rc::as_ptr(&field.0)) {
-            return Ok(known.clone());
+    fn multiplier(&mut self, whole: &Multiplier) -> Result<Factor, Fault> {
+        for part in whole.unknown_parts(|node| self.multipliers.contains_key(&node)) {
+            let known = |operand: &Multiplier| self.multipliers[&operand.identity()];
+            let factor = match &*part.0 {
+                &MultiplierNode::Constant(value) => (self.algebra.constant(value), value),
+                MultiplierNode::OmegaSquared => (self.algebra.omega_squared(), 0.0),
+                &MultiplierNode::Stumpff { k, t } => {
+                    (self.algebra.stumpff(k, t), Stumpff::new(k).at(0.0, [1.0; 2]))
+                }
+                MultiplierNode::Function(function) => {
+                    (self.algebra.of_omega(function).ok_or(Fault::Imaginary)?, function(0.0))
+                }
+                MultiplierNode::SquareRoot(a) => {
+                    (self.algebra.square_root(known(a).0), known(a).1.sqrt())
+                }
+                MultiplierNode::Sum(a, b) => {
+                    (self.algebra.sum(known(a).0, known(b).0), known(a).1 + known(b).1)
+                }
+                MultiplierNode::Product(a, b) => {
+                    (self.algebra.product(known(a).0, known(b).0), known(a).1 * known(b).1)
+                }
+            };
+            self.multipliers.insert(part.identity(), factor);
+            self.check_limits()?;
         }
+        Ok(self.multipliers[&whole.identity()])
+    }
+
+    fn field(&mut self, whole: &Field) -> Result<Lowered, Fault> {
+        for part in whole.unknown_parts(|node| self.fields.contains_key(&node)) {
+            let operands = part
+                .operands()
+                .iter()
+                .map(|operand| self.fields[&operand.identity()].clone())
+                .collect();
+            let lowered = self.node(&part.0, operands)?;
+            self.fields.insert(part.identity(), lowered);
+            self.check_limits()?;
+        }
+        Ok(self.fields[&whole.identity()].clone())
+    }
+
+    fn node(&mut self, node: &FieldNode, mut operands: Vec<Lowered>) -> Result<Lowered, Fault> {
         let mut lowered = Lowered::default();
-        match &*field.0 {
+        match node {
             FieldNode::Zero => {}
             &FieldNode::Input { level, part, delay } => {
-                lowered.combination =
-                    Combination::of(Source::Register(Register::State(level, part)));
-                lowered.clock = match part {
-                    Part::U => Clock { slope: 1.0, offset: delay },
-                    Part::V => Clock { slope: 0.0, offset: 1.0 },
+                let stored =
+                    |part| Combination::of(Source::Register(Register::of(level, part))).into();
+                let (u, v, grow) = (stored(Part::U), stored(Part::V), (self.decay * delay).exp());
+                (lowered.combination, lowered.clock) = match part {
+                    Part::U => (self.mixed(&[(grow, &u)]), Clock { slope: 1.0, offset: delay }),
+                    Part::V => (
+                        self.mixed(&[(grow, &v), (grow * self.decay, &u)]),
+                        Clock { slope: 0.0, offset: 1.0 },
+                    ),
                 };
             }
-            FieldNode::Sum(a, b) => {
-                lowered = self.field(a)?;
-                self.add(&mut lowered, (Coefficient::ONE, 1.0), b)?;
+            FieldNode::Sum(..) => {
+                lowered = operands.swap_remove(0);
+                self.add(&mut lowered, (Coefficient::ONE, 1.0), &operands[0]);
             }
-            FieldNode::Scaled(multiplier, field) => {
+            FieldNode::Scaled(multiplier, _) => {
                 let factor = self.multiplier(multiplier)?;
-                self.add(&mut lowered, factor, field)?;
+                self.add(&mut lowered, factor, &operands[0]);
             }
-            FieldNode::Product(a, b) => {
-                let factors = vec![self.field(a)?.combination, self.field(b)?.combination];
-                lowered.combination = self.evaluation(Operation::Product, factors);
+            FieldNode::Product(..) if self.decay != 0.0 => {
+                return Err(Fault::Invalid(
+                    "a product of two fields has no rule under damping; write it with f and its derivatives",
+                ));
             }
-            FieldNode::Force { at, directions } => {
-                let at = self.field(at)?;
-                let directions: Result<Vec<_>, _> =
-                    directions.iter().map(|a| self.field(a)).collect();
-                lowered.combination = self.force(&at, &directions?)?;
+            FieldNode::Product(..) => {
+                let factors = operands.into_iter().map(|factor| factor.combination).collect();
+                lowered = self.evaluation(Operation::Product, factors, false);
+            }
+            FieldNode::Absorbed(_) => {
+                let rate = self.mixed(&[(1.0, &operands[1]), (-self.decay, &operands[0])]);
+                lowered = self.evaluation(Operation::Absorb, vec![rate], false);
+            }
+            FieldNode::Force { .. } => {
+                lowered.combination = self.force(&operands[0], &operands[1..])?
             }
         }
-        self.fields.insert(Rc::as_ptr(&field.0), lowered.clone());
         Ok(lowered)
     }
 
-    fn add(&mut self, sum: &mut Lowered, factor: Factor, field: &Field) -> Result<(), Fault> {
-        let term = self.field(field)?;
+    fn add(&mut self, sum: &mut Lowered, factor: Factor, term: &Lowered) {
         sum.combination.add(factor.0, &term.combination, self.algebra);
         sum.clock.slope += factor.1 * term.clock.slope;
         sum.clock.offset += factor.1 * term.clock.offset;
-        Ok(())
     }
 
-    /// f + μu, differentiated along `directions` in (u, t).
+    /// Σ weight · term.
+    fn mixed(&mut self, terms: &[(f64, &Lowered)]) -> Combination {
+        let mut sum = Combination::default();
+        for (weight, term) in terms {
+            sum.add(self.algebra.constant(*weight), &term.combination, self.algebra);
+        }
+        sum
+    }
+
+    /// The force on w, with μw, differentiated along `directions` in (w, t).
     fn force(&mut self, at: &Lowered, directions: &[Lowered]) -> Result<Combination, Fault> {
-        let (time, rates) = self.time_and_rates(at, directions)?;
-        let expansion = match directions {
-            [] => vec![(1.0, Term::Force, vec![])],
-            [a] => vec![(1.0, Term::Derivative, vec![a]), (rates[0], Term::TimeDerivative, vec![])],
-            [a, b, ..] => vec![
-                (1.0, Term::SecondDerivative, vec![a, b]),
-                (rates[1], Term::MixedDerivative, vec![a]),
-                (rates[0], Term::MixedDerivative, vec![b]),
-                (rates[0] * rates[1], Term::SecondTimeDerivative, vec![]),
+        let (steps, rates) = self.time_and_rates(at, directions)?;
+        let (decay, shrink) = (self.decay, (-self.decay * steps * self.tau).exp());
+        let u = self.mixed(&[(shrink, at)]);
+        let in_u =
+            |(a, rate): (&Lowered, &f64)| self.mixed(&[(shrink, a), (-shrink * decay * rate, at)]);
+        let along: Vec<Combination> = directions.iter().zip(&rates).map(in_u).collect();
+        let (timed, time) = if self.graph.timed { (1.0, steps) } else { (0.0, 0.0) };
+        let expansion = match (&along[..], &rates[..]) {
+            ([a], &[p]) => vec![
+                (1.0, Term::Derivative, vec![a]),
+                (p * timed, Term::TimeDerivative, vec![]),
+                (p * decay, Term::Force, vec![]),
             ],
+            ([a, b], &[p, q]) => vec![
+                (1.0, Term::SecondDerivative, vec![a, b]),
+                (q * timed, Term::MixedDerivative, vec![a]),
+                (p * timed, Term::MixedDerivative, vec![b]),
+                (p * q * timed, Term::SecondTimeDerivative, vec![]),
+                (p * q * timed * 2.0 * decay, Term::TimeDerivative, vec![]),
+                (p * q * decay * decay, Term::Force, vec![]),
+                (-p * q * decay * decay, Term::Derivative, vec![&u]),
+            ],
+            _ => vec![(1.0, Term::Force, vec![])],
         };
         let mut sum = Combination::default();
         for (weight, term, along) in expansion.into_iter().filter(|(weight, ..)| *weight != 0.0) {
-            if !self.kernel.provides(term) {
+            if !self.provided.has(term) {
                 return Err(Fault::Missing(term));
             }
-            let operands = [at].into_iter().chain(along).map(|operand| operand.combination.clone());
-            let value = self.evaluation(Operation::Term(term, time), operands.collect());
-            sum.add(self.algebra.constant(weight), &value, self.algebra);
+            let operands = [&u].into_iter().chain(along).cloned().collect();
+            // Damping puts ∂f/∂t into the second derivative as well as the first.
+            let is_twin = term == Term::TimeDerivative && directions.len() == 2;
+            let value = self.evaluation(Operation::Term(term, time), operands, is_twin);
+            sum.add(self.algebra.constant(weight / shrink), &value.combination, self.algebra);
         }
         // The shift's term stays in Fourier space, where dealiasing cannot cut it.
         if directions.len() <= 1 {
-            let shift = self.algebra.constant(self.algebra.linear.shift);
+            let shift = self.algebra.constant(self.algebra.linear.whole_shift());
             sum.add(shift, &directions.first().unwrap_or(at).combination, self.algebra);
         }
         Ok(sum)
@@ -174,13 +246,13 @@ impl<R> Lowering<'_, '_, R> {
         at: &Lowered,
         directions: &[Lowered],
     ) -> Result<(f64, Vec<f64>), Fault> {
-        if !self.graph.timed {
+        if !self.graph.timed && self.decay == 0.0 {
             return Ok((0.0, vec![0.0; directions.len()]));
         }
         let has_slope = |field: &Lowered, slope: f64| (field.clock.slope - slope).abs() < 1e-12;
         if !(has_slope(at, 1.0) && directions.iter().all(|direction| has_slope(direction, 0.0))) {
             return Err(Fault::Invalid(
-                "f depends on time, but a stage has no time of its own; evaluate f at a u whose \
+                "f depends on time or there is damping, but a stage has no time of its own; evaluate f at a u whose \
                  weights sum to 1 at ω = 0, and differentiate along rates or differences",
             ));
         }
@@ -190,9 +262,15 @@ impl<R> Lowering<'_, '_, R> {
         Ok((steps, directions.iter().map(|direction| direction.clock.offset).collect()))
     }
 
-    fn evaluation(&mut self, operation: Operation, operands: Vec<Combination>) -> Combination {
+    fn evaluation(
+        &mut self,
+        operation: Operation,
+        operands: Vec<Combination>,
+        is_twin: bool,
+    ) -> Lowered {
         let operands = operands.into_iter().map(Into::into).collect();
-        let new = Evaluation { operation, operands, stage: None, addends: Vec::new() };
+        let new = Evaluation { operation, operands, is_twin, stage: None, addends: Vec::new() };
         Combination::of(Source::Evaluation(super::index_in(&mut self.graph.evaluations, new)))
+            .into()
     }
 }

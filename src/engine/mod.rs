@@ -4,6 +4,20 @@
 //! whose [coefficients](coefficient) are functions of ω. The graph is [thinned](thin) of needless
 //! transforms and [laid out](plan) as passes. [`Engine::run`] then only follows that plan.
 //!
+//! # Carrying work from one step into the next
+//!
+//! Strang splitting is v += τ/2·f(u), then the flow, then v += τ/2·f(u⁺). Its second force is the
+//! next step's first. Three things together let a step take 2 FFTs and not 4:
+//!
+//! 1. `thin::keep` finds that f(u⁺) is the first evaluation, applied to the step's own result. The
+//!    step stores f̂(u⁺) in an extra register, and reads that register in place of f̂(u). A small
+//!    *opening* plan fills the register before a first step.
+//! 2. `Plan::looks_ahead`: the last mode pass has the result in the cache, so it also forms what the
+//!    next step would first send to physical space.
+//! 3. `Engine::prepared` notes which plan has left these two things behind, and for which state. A run
+//!    of that plan on that state skips its opening and its first pass. Anything else that runs, or
+//!    changes the state or f, clears the note, so nothing stale is ever used.
+//!
 //! Large generic functions here and in `fourier` are `#[inline(never)]`. Users' crates then link to
 //! this crate's `f64` copies, and do not compile their own.
 
@@ -15,12 +29,14 @@ mod plan;
 mod registers;
 mod run;
 mod schedule;
+mod slots;
 mod tables;
 mod thin;
 
 use std::sync::Arc;
 
 use coefficient::Coefficients;
+use lower::Fault;
 use plan::Plan;
 use registers::Registers;
 use tables::Tables;
@@ -30,7 +46,7 @@ pub(crate) use run::{Moment, Outcome};
 
 use crate::equation::{Collocation, Slopes};
 use crate::error::{Error, Result};
-use crate::flow::Symbols;
+use crate::flow::Frequencies;
 use crate::formula::{Level, Recipe};
 use crate::fourier::{Capacity, Spectrum, SpectrumMut, Threads, Workspace, check_room};
 use crate::value::Real;
@@ -40,31 +56,41 @@ use crate::value::Real;
 pub(crate) struct Program<R> {
     plan: Arc<Plan>,
     tables: Arc<Tables<R>>,
+    /// e^{−γ(x)τ} − 1 at the sampling points. It is empty without a sponge.
+    absorption: Arc<[R]>,
 }
 
-/// L with the shift μ in it.
+/// L as formulas see it: with the shift μ, and with the damping γ [taken out](lower).
 #[derive(Clone)]
 pub(crate) struct LinearPart {
-    pub(crate) symbols: Arc<Symbols>,
-    pub(crate) mass_squared: f64,
+    pub(crate) frequencies: Frequencies,
     pub(crate) shift: f64,
+    pub(crate) damping: f64,
+    /// Whether γ²/4 is shifted too, because a closure of ω needs it to leave ω² as it was.
+    pub(crate) is_lifted: bool,
 }
 
 impl LinearPart {
-    pub(crate) fn omega_squared(&self, symbol: f64) -> f64 {
-        symbol + (self.mass_squared + self.shift)
+    /// All that is moved from f into L.
+    fn whole_shift(&self) -> f64 {
+        self.shift + if self.is_lifted { self.damping.powi(2) / 4.0 } else { 0.0 }
+    }
+
+    /// What is added to the equation's ω².
+    pub(crate) fn offset(&self) -> f64 {
+        self.shift - if self.is_lifted { 0.0 } else { self.damping.powi(2) / 4.0 }
     }
 
     /// The largest ω, or 0 if none is real.
     pub(crate) fn highest_frequency(&self) -> f64 {
-        self.omega_squared(self.symbols.range[1]).max(0.0).sqrt()
+        self.frequencies.range(self.shift)[1].max(0.0).sqrt()
     }
 }
 
 /// The stored states, and the memory in which programs change them.
 #[derive(Clone)]
 pub(crate) struct Engine<R: Real> {
-    collocation: Arc<Collocation<R>>,
+    collocation: Collocation<R>,
     pub(crate) linear: LinearPart,
     registers: Registers<R>,
     workspace: Workspace<R>,
@@ -77,12 +103,12 @@ pub(crate) struct Engine<R: Real> {
 impl<R: Real> Engine<R> {
     /// An engine that can store the levels up to `highest`, all zero at first.
     pub(crate) fn new(
-        collocation: Arc<Collocation<R>>,
+        collocation: Collocation<R>,
         linear: LinearPart,
         highest: Level,
     ) -> Result<Self> {
         let transform = &collocation.transform;
-        let registers = Registers::new(transform, highest as usize + 1);
+        let registers = Registers::new(transform, registers::store(highest) + 1);
         let registers = transform.layout.ranks.agree(registers)?;
         let workspace = transform.workspace(Capacity::ONE_FIELD)?;
         Ok(Self { collocation, linear, registers, workspace, prepared: None, ffts: 0 })
@@ -97,31 +123,54 @@ impl<R: Real> Engine<R> {
         tau: f64,
         recipes: &[Recipe],
     ) -> Result<Vec<Program<R>>> {
-        let Collocation { transform, kernel, .. } = &*self.collocation;
+        let Collocation { transform, kernel, provided, sponge, .. } = &self.collocation;
         let ranks = transform.layout.ranks;
         let invalid =
             |reason: &str| Error::InvalidFormula { scheme: scheme.into(), reason: reason.into() };
         let mut coefficients = Coefficients::new(&self.linear, ranks);
         let mut plans = Vec::new();
         for recipe in recipes {
-            let graph = lower::lower(recipe, tau, &**kernel, &mut coefficients);
-            let mut graph = graph.map_err(|fault| match fault {
-                lower::Fault::Missing(term) => term.missing(scheme),
-                lower::Fault::Invalid(reason) => invalid(reason),
-            })?;
+            let nonlinearity = (*provided, kernel.depends_on_time());
+            let mut graph = match lower::lower(recipe, tau, nonlinearity, &mut coefficients) {
+                Ok(graph) => graph,
+                Err(Fault::Imaginary) if self.linear.damping > 0.0 && !self.linear.is_lifted => {
+                    self.linear.is_lifted = true;
+                    return self.compile(scheme, tau, recipes);
+                }
+                Err(Fault::Imaginary) => {
+                    return Err(invalid(
+                        "it has a closure of ω, but some ω² is negative; use a larger shift",
+                    ));
+                }
+                Err(Fault::Missing(term)) => return Err(term.missing(scheme)),
+                Err(Fault::Invalid(reason)) => return Err(invalid(reason)),
+            };
             let can_skip_transforms = transform.sampling.cutoff.is_none();
             let opening =
                 thin::thin(&mut graph, recipe.repeat, can_skip_transforms, &mut coefficients);
             plans.push(Plan::new(&graph, recipe.repeat, opening.as_ref()));
         }
+        if combine::has_anchors::<R>() {
+            plans.iter_mut().for_each(|plan| plan.anchor(&mut coefficients));
+        }
         let tables = Tables::new(&coefficients, plans.iter().flat_map(Plan::coefficients));
         let tables = Arc::new(ranks.agree(tables.and_then(|tables| {
             tables.ok_or_else(|| invalid("a multiplier is not finite at some mode; check closures of ω at ω = 0 and square roots, or use a smaller τ"))
         }))?);
+        // Interpolation for padding can leave a sponge a little below zero.
+        let absorption: Arc<[R]> = sponge
+            .iter()
+            .flat_map(|sponge| sponge.iter())
+            .map(|strength| R::of((-strength.max(0.0) * tau).exp_m1()))
+            .collect();
         self.make_room(&plans)?;
         Ok(plans
             .into_iter()
-            .map(|plan| Program { plan: Arc::new(plan), tables: tables.clone() })
+            .map(|plan| Program {
+                plan: Arc::new(plan),
+                tables: tables.clone(),
+                absorption: absorption.clone(),
+            })
             .collect())
     }
 
@@ -139,6 +188,15 @@ impl<R: Real> Engine<R> {
         ranks.agree(check_room(bytes).and_then(|()| self.registers.set_extras(extras)))?;
         self.workspace = transform.workspace(capacity)?;
         Ok(())
+    }
+
+    /// Takes another f, or other parameters, on the same points.
+    pub(crate) fn set_collocation(&mut self, collocation: Collocation<R>) {
+        (self.collocation, self.prepared) = (collocation, None);
+    }
+
+    pub(crate) fn has_sponge(&self) -> bool {
+        self.collocation.sponge.is_some()
     }
 
     /// The threads on which [`Self::run`] should be called.
@@ -160,9 +218,9 @@ impl<R: Real> Engine<R> {
     #[inline(never)]
     pub(crate) fn slopes(&mut self, place: usize, time: f64) -> Slopes {
         (self.prepared, self.ffts) = (None, self.ffts + 1);
-        let ([u, _], LinearPart { symbols, shift, .. }) =
+        let ([u, _], LinearPart { frequencies, shift, .. }) =
             (self.registers.state(place), &self.linear);
-        let size = || symbols.weighted_power(u, |_| 1.0).sqrt();
+        let size = || frequencies.weighted_power(u, |_| 1.0).iter().sum::<f64>().sqrt();
         self.collocation.slopes(&mut self.workspace, u, time, *shift, size)
     }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::coefficient::Coefficient;
+use super::coefficient::{Coefficient, Coefficients};
 use super::graph::{Combination, Graph, Operand, Operation, Register, Source};
 use super::index_in;
 use super::schedule::{Draft, ModePass, Place};
-use crate::formula::{Level, Repeat};
+use crate::formula::Repeat;
 use crate::fourier::Capacity;
 use crate::nonlinearity::Term;
 
@@ -120,7 +120,22 @@ impl Plan {
 
     pub(super) fn coefficients(&self) -> impl Iterator<Item = Coefficient> {
         let sums = self.mode_passes().flat_map(|pass| &pass.loops).flat_map(|each| &each.sums);
-        sums.flat_map(|(coefficients, _)| coefficients.iter().copied())
+        sums.flat_map(|sum| sum.coefficients.iter().copied())
+    }
+
+    /// Gives every sum that can have one an [anchor](super::schedule::Scheduled::anchor).
+    pub(super) fn anchor(&mut self, algebra: &mut Coefficients<'_>) {
+        self.opening.iter_mut().for_each(|opening| opening.anchor(algebra));
+        let passes = self.stages.iter_mut().map(|(modes, _)| modes).chain([&mut self.closing]);
+        for sum in passes.flat_map(|pass| &mut pass.loops).flat_map(|each| &mut each.sums) {
+            sum.anchor =
+                sum.coefficients.iter_mut().enumerate().find_map(|(source, coefficient)| {
+                    let sign = algebra.sign_near(*coefficient)?;
+                    let opposite = algebra.constant(-sign);
+                    *coefficient = algebra.sum(*coefficient, opposite);
+                    Some((source, sign))
+                });
+        }
     }
 
     pub(super) fn capacity(&self) -> Capacity {
@@ -171,10 +186,14 @@ impl Draft {
 
     /// Sends the next run's first `arguments`, if this pass's results are all that they need.
     fn look_ahead(&mut self, arguments: &[&Combination], graph: &Graph, repeat: Repeat) -> bool {
-        let Some(input) = repeat.input() else { return false };
+        let Some([written, read]) = repeat.carried() else { return false };
         let as_input = |&(index, place): &(usize, Place)| {
             let register = match place {
-                Place::Register(Register::State(Level::Next, part)) => Register::State(input, part),
+                Place::Register(own @ Register::State(_, part))
+                    if own == Register::of(written, part) =>
+                {
+                    Register::of(read, part)
+                }
                 Place::Register(register) => register,
                 _ => return None,
             };

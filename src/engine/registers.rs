@@ -10,7 +10,10 @@ use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded, rows};
 use crate::value::Real;
 use crate::value::quad::{CELL, Cell};
 
-/// Which stored state plays each [`Level`]. Swapping two of them moves no data.
+/// Which stored state plays each [`Level`]. Changing it moves no data.
+///
+/// `Before`, `Guess` and `Next` are always the same one. A step writes its result over the state
+/// before, or over the guess, mode by mode as it finishes reading them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Binding([usize; 4]);
 
@@ -18,12 +21,22 @@ impl Binding {
     pub(crate) const FIRST: Self = Self([0, 1, 2, 3]);
 
     pub(crate) fn place(self, level: Level) -> usize {
-        self.0[level as usize]
+        self.0[store(level)]
     }
 
     pub(crate) fn swapped(mut self, a: Level, b: Level) -> Self {
-        self.0.swap(a as usize, b as usize);
+        self.0.swap(store(a), store(b));
         self
+    }
+}
+
+/// Levels that share a stored state have the same number.
+pub(super) fn store(level: Level) -> usize {
+    match level {
+        Level::Now => 0,
+        Level::Before | Level::Guess | Level::Next => 1,
+        Level::Spare => 2,
+        Level::Memo => 3,
     }
 }
 
@@ -126,7 +139,7 @@ impl Addressing {
     /// The array and the row.
     fn find(self, register: Register, component: usize) -> (usize, usize) {
         let (array, index) = match register {
-            Register::State(level, part) => (0, 2 * self.binding.place(level) + part as usize),
+            Register::State(store, part) => (0, 2 * self.binding.0[store] + part as usize),
             Register::Extra(index) => (1, index),
         };
         (array, index * self.components + component)

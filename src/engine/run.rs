@@ -3,16 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::combine::{Cells, Operands, add_up, combine, copy, size_and_change};
-use super::graph::{Operation, Register};
-use super::plan::{Instruction, Plan, PointPass};
+use super::combine::{Cells, Operands, combine, copy, size_and_change};
+use super::graph::Register;
+use super::plan::{Plan, PointPass};
 use super::registers::Binding;
-use super::schedule::{Loop, ModePass, Place};
+use super::schedule::{Loop, ModePass, Place, Scheduled};
+use super::slots::Slots;
 use super::tables::Tables;
 use super::{Engine, Program};
-use crate::formula::{Level, Part, Repeat};
+use crate::formula::{Part, Repeat};
 use crate::fourier::Batch;
-use crate::nonlinearity::{Kernel, Piece};
 use crate::ranks::Reduction;
 use crate::value::Real;
 
@@ -58,6 +58,7 @@ impl Maxima {
 /// What all passes of one run share.
 struct Run<'a, R> {
     tables: &'a Tables<R>,
+    absorption: &'a [R],
     binding: Binding,
     moment: Moment,
     iterating: bool,
@@ -73,13 +74,14 @@ impl<R: Real> Engine<R> {
         binding: Binding,
         moment: Moment,
     ) -> Outcome {
-        let Program { plan, tables } = program;
-        let input = plan.repeat.input().map(|level| binding.place(level));
+        let Program { plan, tables, absorption } = program;
+        let carried = plan.repeat.carried().map(|levels| levels.map(|level| binding.place(level)));
+        let input = carried.map(|[_, read]| read);
         let prepared = self.prepared.take();
         let is_prepared =
             prepared.is_some_and(|(last, place)| Arc::ptr_eq(&last, plan) && Some(place) == input);
         let iterating = plan.repeat == Repeat::Iterating;
-        let run = Run { tables, binding, moment, iterating, maxima: Maxima::default() };
+        let run = Run { tables, absorption, binding, moment, iterating, maxima: Maxima::default() };
 
         let ranks = self.collocation.transform.layout.ranks;
         ranks.or_abort(|| {
@@ -88,7 +90,7 @@ impl<R: Real> Engine<R> {
             }
             self.follow(plan, is_prepared && plan.looks_ahead, &run);
         });
-        self.prepared = input.map(|_| (plan.clone(), binding.place(Level::Next)));
+        self.prepared = carried.map(|[written, _]| (plan.clone(), written));
 
         let mut maxima = run.maxima.0.map(|bits| f64::from_bits(bits.into_inner()));
         ranks.reduce(&mut maxima, Reduction::Max);
@@ -101,19 +103,21 @@ impl<R: Real> Engine<R> {
             if stage > 0 || !first_pass_is_done {
                 self.mode_pass(modes, run);
             }
-            self.point_pass(points, run.moment);
+            self.point_pass(points, run);
             self.ffts += (points.incoming + points.outgoing.len()) as u64;
         }
         self.mode_pass(&plan.closing, run);
     }
 
     fn mode_pass(&mut self, pass: &ModePass, run: &Run<'_, R>) {
-        let (transform, symbols) = (&self.collocation.transform, &*self.linear.symbols);
+        let (transform, frequencies) = (&self.collocation.transform, &self.linear.frequencies);
         let headroom = R::of(2.0) * (R::max_value() / transform.layout.largest_value::<R>());
         let mut shares = self.registers.shares(&transform.shares, run.binding);
         transform.mode_pass(&mut self.workspace, pass.traffic, &mut shares, &|share, mut block| {
-            let (components, places) = (transform.components, &symbols.places[block.cells.clone()]);
+            let (components, len) = (transform.components, block.cells.len());
             for component in 0..components {
+                let (branch, first_entry) = frequencies.of(component);
+                let places = branch.symbols.places(block.cells.clone());
                 let registers = share.cells();
                 let arrays = [block.fields.cell_view(), block.spare.cell_view()];
                 let of_array = |array: usize, index: usize| {
@@ -129,10 +133,9 @@ impl<R: Real> Engine<R> {
                         &registers.get(register, component)[block.offset..]
                     }
                 };
-                let len = places.len();
                 run.copy(&pass.saves, len, cells);
                 for each in &pass.loops {
-                    if !combine(&run.operands(each, cells), places, headroom) {
+                    if !combine(&run.operands(each, first_entry, cells), places, headroom) {
                         run.maxima.raise([1.0, 0.0, 0.0]);
                     }
                 }
@@ -141,9 +144,8 @@ impl<R: Real> Engine<R> {
         });
     }
 
-    fn point_pass(&mut self, pass: &PointPass, moment: Moment) {
-        let collocation = &*self.collocation;
-        let (transform, kernel) = (&collocation.transform, &*collocation.kernel);
+    fn point_pass(&mut self, pass: &PointPass, run: &Run<'_, R>) {
+        let (collocation, transform) = (&self.collocation, &self.collocation.transform);
         let PointPass { incoming, ref outgoing, .. } = *pass;
         transform.point_pass(&mut self.workspace, incoming, outgoing, &|batch| {
             let Batch { stretch, fields, stride, spare, .. } = batch;
@@ -152,7 +154,7 @@ impl<R: Real> Engine<R> {
                 for instruction in &pass.instructions {
                     let (earlier, free) = spare.split_at_mut(written * len);
                     let slots = Slots { fields, stride, incoming, earlier, free, len };
-                    slots.execute(instruction, kernel, piece, moment);
+                    slots.execute(instruction, collocation, piece, run.moment, run.absorption);
                     written += instruction.width();
                 }
             });
@@ -164,6 +166,7 @@ impl<R: Real> Run<'_, R> {
     fn operands<'a>(
         &'a self,
         each: &Loop,
+        first_entry: usize,
         cells: impl Fn(Place) -> Cells<'a, R>,
     ) -> Operands<'a, R> {
         let mut operands = Operands {
@@ -172,14 +175,19 @@ impl<R: Real> Run<'_, R> {
             sources: Default::default(),
             tables: Default::default(),
             destinations: Default::default(),
+            anchors: Default::default(),
         };
         for (source, &place) in operands.sources.iter_mut().zip(&each.sources) {
             *source = cells(place);
         }
-        for (sum, (coefficients, places)) in each.sums.iter().enumerate() {
+        for (sum, Scheduled { coefficients, destinations: places, anchor }) in
+            each.sums.iter().enumerate()
+        {
             for (table, &coefficient) in operands.tables[sum].iter_mut().zip(coefficients) {
-                *table = &self.tables[coefficient];
+                *table = &self.tables[coefficient][first_entry..];
             }
+            operands.anchors[sum] =
+                anchor.map_or((0, R::zero()), |(source, sign)| (source, R::of(sign)));
             operands.destinations[sum] = [cells(places[0]), cells(places[places.len() - 1])];
         }
         operands
@@ -200,50 +208,6 @@ impl<R: Real> Run<'_, R> {
                 self.maxima.raise([0.0, weight * size, weight * change]);
             }
             copy(new, old);
-        }
-    }
-}
-
-/// One piece of the slots of a point pass, each `len` long.
-struct Slots<'a, R> {
-    /// The `incoming` first slots, `stride` apart.
-    fields: &'a [R],
-    stride: usize,
-    incoming: usize,
-    earlier: &'a [R],
-    free: &'a mut [R],
-    len: usize,
-}
-
-impl<R: Real> Slots<'_, R> {
-    fn execute(
-        self,
-        instruction: &Instruction,
-        kernel: &dyn Kernel<R>,
-        piece: Piece<'_>,
-        moment: Moment,
-    ) {
-        let read = |slot: usize| match slot.checked_sub(self.incoming) {
-            Some(spare) => &self.earlier[spare * self.len..][..self.len],
-            None => &self.fields[slot * self.stride..][..self.len],
-        };
-        let at = |steps: f64| Piece { time: moment.after(steps), ..piece };
-        let (first, later) = self.free.split_at_mut(self.len);
-        match *instruction {
-            Instruction::Evaluate(Operation::Term(term, steps), operands) => {
-                kernel.evaluate(term, at(steps), operands.map(read), first);
-            }
-            Instruction::Evaluate(Operation::Product, [a, b, _]) => {
-                kernel.multiply([a, b].map(read), first)
-            }
-            Instruction::ForceAndDerivative { steps, u, a } => {
-                let second = &mut later[..self.len];
-                kernel.force_and_derivative(at(steps), [u, a, a].map(read), [first, second]);
-            }
-            Instruction::Sum(ref terms) if terms.is_empty() => first.fill(R::zero()),
-            Instruction::Sum(ref terms) => {
-                add_up(terms.iter().map(|&(weight, slot)| (R::of(weight), read(slot))), first);
-            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::coefficient::Coefficient;
 use super::combine::{MOST_SOURCES, MOST_SUMS};
 use super::graph::Register;
+use crate::formula::{Level, Part};
 use crate::fourier::Traffic;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,8 +21,20 @@ pub(super) type Sum = Vec<(Coefficient, Place)>;
 #[derive(Debug)]
 pub(super) struct Loop {
     pub(super) sources: Vec<Place>,
-    /// For each sum, its coefficients and its one or two destinations.
-    pub(super) sums: Vec<(Vec<Coefficient>, Vec<Place>)>,
+    pub(super) sums: Vec<Scheduled>,
+}
+
+#[derive(Debug)]
+pub(super) struct Scheduled {
+    /// One for each source of its loop.
+    pub(super) coefficients: Vec<Coefficient>,
+    /// One or two.
+    pub(super) destinations: Vec<Place>,
+    /// A source that is added last, with this sign and no table.
+    ///
+    /// In `f32` a short step's cos τω rounds to a number whose rotation does not keep the energy. Its
+    /// table holds cos τω − 1 instead, which has all its digits.
+    pub(super) anchor: Option<(usize, f64)>,
 }
 
 /// Work in Fourier space.
@@ -53,6 +66,10 @@ impl Draft {
 
     /// The index of a sum with these terms.
     pub(super) fn sum(&mut self, mut terms: Sum) -> usize {
+        if terms.is_empty() {
+            // A loop needs a source, and the state is finite.
+            terms.push((Coefficient::ZERO, Place::Register(Register::of(Level::Now, Part::U))));
+        }
         while terms.len() > MOST_SOURCES {
             let head = self.sum(terms.drain(..MOST_SOURCES).collect());
             terms.insert(0, (Coefficient::ONE, Place::Spare(head)));
@@ -104,7 +121,8 @@ impl Draft {
                     }
                     pass.copies.extend(copied.into_iter().map(|place| (spare, place)));
                     homes.push(direct[0]);
-                    (sum.iter().map(|&(coefficient, _)| coefficient).collect(), direct)
+                    let coefficients = sum.iter().map(|&(coefficient, _)| coefficient).collect();
+                    Scheduled { coefficients, destinations: direct, anchor: None }
                 });
                 let sums = sums.collect();
                 pass.loops.push(Loop { sources: read, sums });

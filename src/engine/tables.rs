@@ -1,11 +1,11 @@
-//! Coefficients at every mode, in the arrangement of [`Symbols`](crate::flow::Symbols).
+//! Coefficients at every mode, in the arrangement of [`Frequencies`](crate::flow::Frequencies).
 
 use std::ops::Index;
 
 use super::coefficient::{Coefficient, Coefficients, Definition};
 use crate::error::Result;
 use crate::flow::first_two;
-use crate::fourier::Buffer;
+use crate::fourier::{Buffer, check_room};
 use crate::value::Real;
 
 /// Values worked out together, so that intermediate functions need no table.
@@ -28,13 +28,15 @@ impl<R: Real> Tables<R> {
         coefficients: &Coefficients<'_>,
         wanted: impl Iterator<Item = Coefficient>,
     ) -> Result<Option<Self>> {
-        let len = coefficients.linear.symbols.values().len();
+        let (len, mut bytes) = (coefficients.squares.len(), 0.0);
         let mut tables: Vec<Option<Buffer<R>>> = vec![None; coefficients.definitions.len()];
         for Coefficient(index) in wanted {
             if tables[index].is_none() {
                 tables[index] = Some(Buffer::zeroed(len)?);
+                bytes += (len * size_of::<R>()) as f64;
             }
         }
+        check_room(bytes)?;
         let mut evaluator =
             Evaluator::new(coefficients, tables.iter().map(Option::is_some).collect());
         let mut finite = true;
@@ -75,13 +77,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn evaluate(&mut self, chunk: std::ops::Range<usize>) -> &[[f64; CHUNK]] {
-        let Coefficients { linear, definitions, .. } = self.coefficients;
+        let Coefficients { squares, definitions, .. } = self.coefficients;
         let mut omega_squared = [0.0; CHUNK];
-        for (entry, &symbol) in
-            omega_squared.iter_mut().zip(&linear.symbols.values()[chunk.clone()])
-        {
-            *entry = linear.omega_squared(symbol);
-        }
+        omega_squared[..chunk.len()].copy_from_slice(&squares[chunk.clone()]);
         self.waves.clear();
         for (index, definition) in
             definitions.iter().enumerate().filter(|(index, _)| self.needed[*index])

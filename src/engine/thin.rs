@@ -2,7 +2,7 @@
 
 use super::coefficient::{Coefficient, Coefficients};
 use super::graph::{Combination, Evaluation, Graph, Operation, Register, Source};
-use crate::formula::{Level, Repeat};
+use crate::formula::{Level, Part, Repeat};
 
 /// Returns the graph that fills the kept registers before a first step, if any are kept.
 /// `can_skip_transforms` says that a transform and its inverse cancel, which dealiasing prevents.
@@ -25,6 +25,7 @@ pub(super) fn thin(
 }
 
 /// If the step also does the evaluation `first` on its own result, keeps that for the next step.
+/// The [engine's overview](super) has an example.
 fn keep(
     graph: &mut Graph,
     first: usize,
@@ -36,8 +37,9 @@ fn keep(
     for operand in &at_start.operands {
         let (mut sum, mut renamed) = (Combination::default(), operand.spectral.clone());
         for (&source, &coefficient) in &operand.spectral.0 {
-            let Source::Register(Register::State(Level::Now, part)) = source else { return None };
-            let output = graph.output_index(Register::State(Level::Next, part))?;
+            let is_read = |part: &Part| source == Source::Register(Register::of(Level::Now, *part));
+            let part = [Part::U, Part::V].into_iter().find(is_read)?;
+            let output = graph.output_index(Register::of(Level::Next, part))?;
             sum.add(coefficient, &graph.outputs[output].1, algebra);
             renamed.rename(source, Source::Output(output));
         }
@@ -132,12 +134,14 @@ fn share_arguments(graph: &mut Graph, algebra: &Coefficients<'_>) {
 fn merge_proportional(graph: &mut Graph, algebra: &Coefficients<'_>) {
     for later in 0..graph.evaluations.len() {
         for earlier in 0..later {
+            if graph.evaluations[earlier].stage != graph.evaluations[later].stage {
+                continue;
+            }
             let sources = [later, earlier].map(Source::Evaluation);
             let pairs =
                 graph.combinations().map(|sum| sources.map(|source| sum.coefficient(source)));
             let pairs: Vec<_> = pairs.filter(|pair| *pair != [Coefficient::ZERO; 2]).collect();
-            let same_stage = graph.evaluations[earlier].stage == graph.evaluations[later].stage;
-            if !same_stage || pairs.iter().any(|pair| pair.contains(&Coefficient::ZERO)) {
+            if pairs.iter().any(|pair| pair.contains(&Coefficient::ZERO)) {
                 continue;
             }
             if let Some(ratio) = algebra.common_ratio(&pairs) {

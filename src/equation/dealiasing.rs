@@ -24,7 +24,8 @@ pub enum Dealiasing {
 impl Dealiasing {
     /// The grid on which f is evaluated, and the same as the transform sees it.
     pub(super) fn sampling<const D: usize>(self, grid: &Grid<D>) -> Result<(Grid<D>, Sampling)> {
-        let below = |part: usize| Some(grid.layout().shape.map(|points| (points - 1) / part));
+        let below =
+            |part: usize| Some([0, 1, 2].map(|axis| (grid.layout().alias(axis) - 1) / part));
         let (fine, cutoff) = match self {
             Self::None => (*grid, None),
             Self::TwoThirds => (*grid, below(3)),
@@ -34,6 +35,6 @@ impl Dealiasing {
                 (grid.with_shape(grid.shape().map(padded))?, below(2))
             }
         };
-        Ok((fine, Sampling { points: fine.layout().shape, cutoff }))
+        Ok((fine, Sampling { cutoff, ..Sampling::plain(&fine.layout()) }))
     }
 }

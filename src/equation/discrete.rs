@@ -1,139 +1,172 @@
 //! An equation whose settings have been checked, with its plans.
 
-use std::array::from_fn;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use ndarray::ArrayView3;
+use ndarray::{Array2, ArrayD, ArrayView3, CowArray, Ix2};
 
+use super::background::Curve;
 use super::{Collocation, KleinGordon};
-use crate::error::{Error, Result};
-use crate::flow::LinearFlow;
-use crate::fourier::{Stretch, Threads, Transform};
-use crate::grid::{Grid, Spectra};
-use crate::nonlinearity::{Lattice, Term, check_at};
-use crate::value::{Real, Value, components, weighted_sum};
+use crate::error::{Error, Result, require};
+use crate::flow::{Branch, Frequencies, Symbols, require_damping};
+use crate::fourier::{Layout, Spectrum, SpectrumMut, Threads, Transform, Workspace};
+use crate::grid::{Boundary, Grid, Spectra};
+use crate::nonlinearity::Parameters;
+use crate::value::Value;
 
-/// The points of the initial data on which the nonlinearity is checked.
-const SAMPLES: usize = 24;
+/// A *state* is the pair of spectra of u and v, less u's [background](super::background).
+pub(super) type State<'a, V> = [Spectrum<'a, <V as Value>::Real>; 2];
 
 #[derive(Clone)]
 pub(crate) struct Discrete<V: Value, const D: usize> {
     pub(crate) equation: KleinGordon<V, D>,
-    pub(crate) flow: LinearFlow<D>,
+    pub(crate) frequencies: Frequencies,
     pub(crate) spectra: Spectra<V, D>,
-    pub(crate) collocation: Arc<Collocation<V::Real>>,
+    /// f as steps see it: on the points of `sampled`, and with the background.
+    pub(crate) collocation: Collocation<V::Real>,
+    pub(super) sampled: Grid<D>,
+    /// f as the user gave it, on the grid's own points.
+    pub(super) plain: Collocation<V::Real>,
+    pub(crate) curve: Option<Arc<Curve<V::Real>>>,
+    /// A weighted sum of f over some points of the first state.
+    pub(super) sampled_force: f64,
+    /// Kept from one energy to the next, where those come at every step.
+    pub(super) idle_workspace: Arc<Mutex<Option<Workspace<V::Real>>>>,
 }
 
 impl<V: Value, const D: usize> Discrete<V, D> {
+    /// It has no background yet, and knows of no term but f.
     pub(crate) fn new(equation: KleinGordon<V, D>, threads: Option<usize>) -> Result<Self> {
-        let (grid, ranks) = (equation.grid, equation.grid.ranks());
-        let (fine, sampling) = equation.dealiasing.sampling(&grid)?;
-        let coefficients = equation.coefficient.as_ref().map(|values| {
-            let checked = grid.checked("the coefficient", values)?;
-            if fine == grid {
-                Ok(checked.iter().copied().collect())
-            } else {
-                grid.resampled_values(values, &fine)
-            }
-        });
-        let coefficients = coefficients.transpose()?;
-        let layout = equation.layout();
-        let law = equation.dispersion.as_deref().map(|law| law as _);
-        let flow = LinearFlow::in_layout(grid, layout, equation.mass, law)?;
+        let (grid, ranks, layout) = (equation.grid, equation.grid.ranks(), equation.layout());
+        let (sampled, sampling) = equation.dealiasing.sampling(&grid)?;
+        let parameters = Parameters::new(&equation.parameters)?;
+        require_damping(equation.damping)?;
+        let frequencies = equation.frequencies(layout)?;
 
         // Ranks usually have a core each, so threads inside them must be asked for.
         let allowed = threads.or((ranks.count > 1).then_some(1));
         let threads = ranks.agree(Threads::new(allowed, sampling.divisibility(&layout)))?;
-        let spectra = Spectra::on_threads(&grid, layout, threads.clone());
+        let spectra = Spectra::new(&grid, layout, threads.clone())?;
         let transform = match sampling.cutoff {
-            Some(_) => Transform::new(layout, sampling, V::COMPONENTS, threads),
+            Some(_) => Transform::new(layout, sampling, V::COMPONENTS, threads)?,
             None => spectra.transform.clone(),
         };
-        let step_along = |axis: usize| from_fn(|a| if a == axis { fine.spacing()[a] } else { 0.0 });
-        let lattice = Lattice {
-            counts: [sampling.points[1] as f64, sampling.points[2] as f64],
-            first_plane: fine.slab().start as f64,
-            origin: [0.0; 3],
-            steps: Grid::<D>::spread(from_fn(step_along), [0.0; 3]),
-        };
-        let collocation =
-            Collocation { transform, kernel: equation.kernel.clone(), coefficients, lattice };
-        Ok(Self { equation, flow, spectra, collocation: Arc::new(collocation) })
+        let mut plain =
+            Collocation::new(&grid, spectra.transform.clone(), equation.kernel.clone(), parameters);
+        let mut collocation =
+            Collocation::new(&sampled, transform, equation.kernel.clone(), parameters);
+        if let Some(values) = &equation.coefficient {
+            [plain.coefficients, collocation.coefficients] =
+                on_both("the coefficient", values, [grid, sampled])?.map(Some);
+        }
+        if let Some(values) = &equation.sponge {
+            [plain.sponge, collocation.sponge] =
+                on_both("the sponge", values, [grid, sampled])?.map(Some);
+            let least = -ranks.max(-values.fold(0.0, |least, value| value.min(least)));
+            require("the sponge's least value", least, least >= 0.0, "at least 0")?;
+        }
+        let idle_workspace = Arc::default();
+        Ok(Self {
+            equation,
+            frequencies,
+            spectra,
+            collocation,
+            sampled,
+            plain,
+            curve: None,
+            sampled_force: 0.0,
+            idle_workspace,
+        })
     }
 
     pub(crate) fn grid(&self) -> &Grid<D> {
         &self.equation.grid
     }
 
-    /// Checks that f is finite, and that its relatives agree with it, on samples of the data.
-    pub(crate) fn check_nonlinearity(
-        &self,
-        [u, v]: [ArrayView3<'_, V>; 2],
-        time: f64,
-    ) -> Result<()> {
-        let (kernel, ranks) = (&*self.equation.kernel, self.grid().ranks());
-        let check_sample = |sample: usize| {
-            // Irrational strides reach every region of every axis.
-            let fractions =
-                [0.819_172, 0.671_043, 0.549_700].map(|stride| (stride * sample as f64).fract());
-            let index_in =
-                |shape: [usize; 3]| from_fn(|a| (fractions[a] * shape[a] as f64) as usize);
-            let [planes, rows, len] = self.collocation.transform.sampling.points;
-            let [plane, row, point]: [usize; 3] =
-                index_in([ranks.own_share(planes).len(), rows, len]);
-            let point = (plane * rows + row) * len + point;
-            let index: [usize; 3] = index_in(u.dim().into());
-            self.collocation.on_piece(Stretch::of(point..point + 1), time, |piece| {
-                let value = components(&u[index]);
-                let mut force = value.to_vec();
-                kernel.evaluate(Term::Force, piece, [value; 3], &mut force);
-                if !force.iter().all(|component| component.widen().is_finite()) {
-                    return Err(Error::NonFiniteForce {
-                        u: value.iter().map(|u| u.widen()).collect(),
-                    });
-                }
-                // Where u starts at zero, only v tells where it is going.
-                let later = weighted_sum([(Real::of(1.0), u[index]), (Real::of(0.25), v[index])]);
-                check_at(kernel, value, piece)
-                    .and_then(|()| check_at(kernel, components(&later), piece))
-            })
-        };
-        ranks.agree(ranks.or_abort(|| (0..SAMPLES.min(u.len())).try_for_each(check_sample)))
+    /// The background is then out of date.
+    pub(crate) fn set_parameters(&mut self, values: &[f64]) -> Result<()> {
+        let parameters = Parameters::new(values)?;
+        (self.plain.lattice.parameters, self.collocation.lattice.parameters) =
+            (parameters, parameters);
+        self.equation.parameters = values.into();
+        Ok(())
     }
 
-    /// Numbers that tell this equation from most others, each with the setting that it stands for.
-    #[cfg(feature = "checkpoint")]
-    pub(crate) fn signature(&self) -> [(&'static str, f64); 6] {
-        use crate::nonlinearity::Piece;
-        let (equation, lengths) = (&self.equation, self.grid().lengths());
-        let k = lengths.map(|length| std::f64::consts::TAU / length);
-        let k: [f64; D] = from_fn(|axis| (axis + 2) as f64 * k[axis]);
-        let dispersion = equation.symbol(k);
-        let dealiasing = match equation.dealiasing {
-            super::Dealiasing::None => 0.0,
-            super::Dealiasing::TwoThirds => 2.0 / 3.0,
-            super::Dealiasing::Padding(ratio) => ratio,
-        };
-        // Unequal weights tell a coefficient from a shifted copy of it.
-        let weight = |point: usize| 1.0 + (0.618_034 * point as f64).fract();
-        let coefficients = equation.coefficient.iter().flat_map(|values| values.iter());
-        let terms = coefficients.zip(self.grid().first_own_point()..).map(|(c, at)| c * weight(at));
-        let [coefficient] = self.grid().ranks().sum([terms.fold(0.0, |sum, term| sum + term)]);
-        let origin = from_fn(|axis| lengths.get(axis).map_or(0.0, |length| 0.45 * length));
-        let force_at = |u: f64| {
-            let (u, mut force) =
-                (vec![Real::of(u); V::COMPONENTS], vec![Real::of(0.0); V::COMPONENTS]);
-            let piece = Piece { lattice: &Lattice::at(origin), time: 0.75, ..Piece::PROBE };
-            equation.kernel.evaluate(Term::Force, piece, [&u; 3], &mut force);
-            force.into_iter().map(Real::widen).sum()
-        };
-        [
-            ("mass", equation.mass.abs()),
-            ("sample of the dispersion law", dispersion),
-            ("dealiasing ratio", dealiasing),
-            ("coefficient's weighted sum (0 without one)", coefficient),
-            ("f(0.25)", force_at(0.25)),
-            ("f(1.5)", force_at(1.5)),
-        ]
+    /// Turns the arrays of u and v into a state.
+    pub(crate) fn load(
+        &self,
+        [u, v]: [ArrayView3<'_, V>; 2],
+        [mut to_u, to_v]: [SpectrumMut<'_, V::Real>; 2],
+    ) -> Result<()> {
+        self.spectra.analyse_into(u, to_u.view_mut())?;
+        self.move_from(None, to_u);
+        self.spectra.homogeneous().analyse_into(v, to_v)
     }
+
+    /// Turns `w`, which went with the spectrum of an `old` curve, into the same u with the present one.
+    pub(crate) fn move_from(&self, old: Option<&Array2<V::Real>>, mut w: SpectrumMut<'_, V::Real>) {
+        match (old, self.curve.as_ref().map(|curve| &curve.spectrum)) {
+            (Some(old), Some(new)) => w += &(old - new),
+            (Some(old), None) => w += old,
+            (None, Some(new)) => w -= new,
+            (None, None) => {}
+        }
+    }
+
+    /// The spectrum of u, as [`Spectra`] has it, from that of a state.
+    pub(crate) fn with_curve<'a>(&self, w: Spectrum<'a, V::Real>) -> CowArray<'a, V::Real, Ix2> {
+        self.curve.as_ref().map_or(w.into(), |curve| (&w + &curve.spectrum).into())
+    }
+
+    /// This rank's values of u, in row order.
+    pub(crate) fn u(&self, w: Spectrum<'_, V::Real>) -> Result<Vec<V>> {
+        self.spectra.points(self.with_curve(w).view())
+    }
+
+    pub(crate) fn v(&self, v: Spectrum<'_, V::Real>) -> Result<Vec<V>> {
+        self.spectra.homogeneous().points(v)
+    }
+}
+
+impl<V: Value, const D: usize> KleinGordon<V, D> {
+    fn frequencies(&self, layout: Layout) -> Result<Frequencies> {
+        let has_jump = self
+            .grid
+            .boundaries()
+            .iter()
+            .any(|b| matches!(b, Boundary::Jump(jump) if *jump != 0.0));
+        for &mass in self.masses.iter().filter(|_| has_jump) {
+            require("the mass", mass, mass == 0.0, "0 with a jump, since m²u would jump too")?;
+        }
+        if self.dispersion.is_some() && self.grid.has_ramp() {
+            let what = "a dispersion law with a jump or wall values";
+            return Err(Error::Unsupported {
+                what,
+                remedy: "keep |k|², and scale the lengths for another speed",
+            });
+        }
+        let symbols = (0..self.laws).map(|entry| {
+            let law = self.dispersion.as_ref().map(|law| move |k| law(entry, k));
+            Symbols::new(&self.grid, layout, law.as_ref().map(|law| law as _)).map(Arc::new)
+        });
+        let symbols = symbols.collect::<Result<Vec<_>>>()?;
+        let branches = (0..self.laws.max(self.masses.len())).map(|entry| {
+            Branch::new(symbols[entry % self.laws].clone(), self.masses[entry % self.masses.len()])
+        });
+        Ok(Frequencies::new(branches.collect::<Result<_>>()?, V::COMPONENTS))
+    }
+}
+
+/// An array of the first of the `grids` on the points of both, in row order.
+fn on_both<const D: usize>(
+    name: &'static str,
+    values: &ArrayD<f64>,
+    grids: [Grid<D>; 2],
+) -> Result<[Arc<[f64]>; 2]> {
+    // It need not vanish at walls, nor jump.
+    let [own, other] = grids.map(|grid| grid.with_walls_of(Boundary::Neumann));
+    let given: Arc<[f64]> = own.checked(name, values)?.iter().copied().collect();
+    Ok([
+        given.clone(),
+        if own == other { given } else { own.resampled_values(values, &other)?.into() },
+    ])
 }

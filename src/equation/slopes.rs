@@ -27,7 +27,7 @@ impl<R: Real> Collocation<R> {
         size: impl FnOnce() -> f64,
     ) -> Slopes {
         let components = self.transform.components;
-        let step = (!self.kernel.provides(Term::Derivative))
+        let step = (!self.provided.has(Term::Derivative))
             .then(size)
             .map(|size| R::of(8.0 * epsilon::<R>().sqrt() * if size > 0.0 { size } else { 1.0 }));
         let (trace, largest) = self.tally(workspace, u, time, |piece, u, spare, tally| {
@@ -61,12 +61,12 @@ impl<R: Real> Collocation<R> {
             if components > 1 {
                 argument.chunks_exact_mut(components).for_each(|point| point[along] = R::one());
             }
-            return self.kernel.evaluate(Term::Derivative, piece, [u, argument, argument], column);
+            return self.evaluate(Term::Derivative, piece, [u, argument, argument], column);
         };
         for (step, force) in [(step, &mut *column), (-step, &mut *below)] {
             argument.copy_from_slice(u);
             argument[along..].iter_mut().step_by(components).for_each(|entry| *entry += step);
-            self.kernel.evaluate(Term::Force, piece, [argument; 3], force);
+            self.evaluate(Term::Force, piece, [argument; 3], force);
         }
         for (above, &below) in column.iter_mut().zip(&*below) {
             let (change, round_off) = (*above - below, R::epsilon() * (above.abs() + below.abs()));

@@ -1,28 +1,26 @@
 //! The linear part of the equation, solved exactly.
 
+mod frequencies;
 mod stumpff;
 mod symbols;
 
-use std::array::from_fn;
-use std::sync::Arc;
-
 use ndarray::{Array, ArrayRef, Dim, Dimension};
 
-pub(crate) use stumpff::{Stumpff, first_two};
-pub(crate) use symbols::Symbols;
+pub(crate) use frequencies::{Branch, Frequencies};
+pub(crate) use stumpff::{Stumpff, damped_flow, first_two};
+pub(crate) use symbols::{Places, Symbols};
 
 use crate::error::{Error, Result, finite_result, require, require_finite};
-use crate::fourier::{Layout, Spectrum};
-use crate::grid::{Grid, Spectra, squared_norm};
+use crate::grid::{Grid, squared_norm};
 use crate::value::{Real, Value};
 
 /// A field u and its rate v = u_t.
 pub type Fields<V, const D: usize> = (Array<V, Dim<[usize; D]>>, Array<V, Dim<[usize; D]>>);
 
-/// The operator L = [[0, 1], [−ω², 0]] on pairs (u, v), mode by mode, and its functions.
+/// The operator L = [[0, 1], [−ω², −γ]] on pairs (u, v), mode by mode, and its functions.
 ///
-/// ω² is |k|² + m², or a dispersion law plus m². Results are exact to round-off for every ω², zero
-/// and negative included.
+/// ω² is |k|² + m², or a dispersion law plus m². The damping γ is 0 unless it is set. Results are
+/// exact to round-off for every ω², zero and negative included.
 ///
 /// ```
 /// use roughwave::{Grid, LinearFlow};
@@ -36,18 +34,17 @@ pub type Fields<V, const D: usize> = (Array<V, Dim<[usize; D]>>, Array<V, Dim<[u
 #[derive(Clone)]
 pub struct LinearFlow<const D: usize> {
     grid: Grid<D>,
-    mass: f64,
-    /// ω² − m².
-    pub(crate) symbols: Arc<Symbols>,
+    branch: Branch,
+    damping: f64,
 }
 
 impl<const D: usize> LinearFlow<D> {
     /// The flow with ω² = |k|² + `mass`².
     ///
     /// # Errors
-    /// If the mass or some ω² is not finite.
+    /// If the mass or some ω² is not finite, or if the grid has a jump or wall values and m ≠ 0.
     pub fn new(grid: Grid<D>, mass: f64) -> Result<Self> {
-        Self::in_layout(grid, grid.layout(), mass, None)
+        Self::with_law(grid, mass, None)
     }
 
     /// The flow with ω² = `dispersion`(k) + `mass`².
@@ -56,60 +53,32 @@ impl<const D: usize> LinearFlow<D> {
     ///
     /// # Errors
     /// [`Error::InvalidDispersion`] unless the law is finite and even at every wavenumber of the
-    /// grid. [`Error::InvalidParameter`] if the mass is not finite.
+    /// grid. [`Error::InvalidParameter`] if the mass is not finite. [`Error::Unsupported`] with a
+    /// jump or wall values.
     pub fn with_dispersion(
         grid: Grid<D>,
         mass: f64,
         dispersion: impl Fn([f64; D]) -> f64,
     ) -> Result<Self> {
-        Self::in_layout(grid, grid.layout(), mass, Some(&dispersion))
+        Self::with_law(grid, mass, Some(&dispersion))
     }
 
-    pub(crate) fn in_layout(
-        grid: Grid<D>,
-        layout: Layout,
-        mass: f64,
-        dispersion: Option<&dyn Fn([f64; D]) -> f64>,
-    ) -> Result<Self> {
-        let Some(dispersion) = dispersion else {
-            let symbol = |waves| [squared_norm(grid.wavenumber(waves)); 2];
-            return Self::from_symbol(grid, layout, mass, symbol);
-        };
-        let at =
-            |waves: [i64; 3]| [waves, waves.map(|n| -n)].map(|n| dispersion(grid.wavenumber(n)));
-        Self::from_symbol(grid, layout, mass, |waves| {
-            let alias =
-                from_fn(|a| if layout.is_nyquist(a, waves[a]) { -waves[a] } else { waves[a] });
-            let own = at(waves);
-            if alias == waves || !is_even(own) {
-                return own;
-            }
-            let other = at(alias);
-            if is_even(other) { [midpoint([midpoint(own), midpoint(other)]); 2] } else { other }
-        })
+    fn with_law(grid: Grid<D>, mass: f64, law: Option<&dyn Fn([f64; D]) -> f64>) -> Result<Self> {
+        if mass != 0.0 || law.is_some() {
+            grid.require_no_ramp(
+                "a `LinearFlow` with a mass or a dispersion law, and a jump or wall values,",
+            )?;
+        }
+        let branch = Branch::new(Symbols::new(&grid, grid.layout(), law)?.into(), mass)?;
+        Ok(Self { grid, branch, damping: 0.0 })
     }
 
-    /// `symbol` gives the law at k and at −k.
-    fn from_symbol(
-        grid: Grid<D>,
-        layout: Layout,
-        mass: f64,
-        symbol: impl Fn([i64; 3]) -> [f64; 2],
-    ) -> Result<Self> {
-        require("the mass", mass, (mass * mass).is_finite(), "finite, and so must its square")?;
-        let mut fault = None;
-        let symbols = grid.ranks().or_abort(|| {
-            Symbols::new(layout, &mut |waves| {
-                let pair @ [value, mirrored] = symbol(waves);
-                if !is_even(pair) && fault.is_none() {
-                    let wavenumber = grid.wavenumber(waves).to_vec();
-                    fault = Some(Error::InvalidDispersion { wavenumber, value, mirrored });
-                }
-                midpoint(pair)
-            })
-        });
-        grid.ranks().agree(fault.map_or(Ok(()), Err))?;
-        Ok(Self { grid, mass, symbols: Arc::new(symbols) })
+    /// The flow of u_tt + γu_t + ω²u = 0, for a `damping` γ of any size.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] if γ is negative or not finite.
+    pub fn with_damping(self, damping: f64) -> Result<Self> {
+        require_damping(damping).map(|()| Self { damping, ..self })
     }
 
     /// The grid on which it acts.
@@ -136,7 +105,8 @@ impl<const D: usize> LinearFlow<D> {
     /// φₖ(tL)(u, v), where φₖ(z) = Σⱼ zʲ/(j + k)!.
     ///
     /// # Errors
-    /// As [`propagate`](Self::propagate).
+    /// As [`propagate`](Self::propagate), and [`Error::Unsupported`] for k > 0 with damping, a jump or
+    /// wall values.
     pub fn phi<V: Value>(
         &self,
         k: u32,
@@ -148,26 +118,36 @@ impl<const D: usize> LinearFlow<D> {
         Dim<[usize; D]>: Dimension,
     {
         require_finite("the time", t)?;
-        let spectra = Spectra::new(&self.grid, self.symbols.layout);
-        let (mut u, mut v) = (spectra.analyse("u", u)?, spectra.analyse("v", v)?);
+        if k > 0 {
+            self.grid.require_no_ramp("φₖ with a jump or wall values")?;
+            if self.damping > 0.0 {
+                return Err(Error::Unsupported {
+                    what: "φₖ of a damped flow",
+                    remedy: "use `propagate`",
+                });
+            }
+        }
+        let (spectra, Branch { symbols, mass_squared }) = (self.grid.spectra()?, &self.branch);
+        let [mut u, mut v] = spectra.analyse_pair(["u", "v"], u, v)?;
         let functions = [Stumpff::new(k), Stumpff::new(k.saturating_add(1))];
-        let entry = |symbol: &f64| {
-            let omega_squared = symbol + self.mass_squared();
+        let matrix = |symbol: &f64| {
+            let omega_squared = symbol + mass_squared;
+            if self.damping > 0.0 {
+                return damped_flow(t, omega_squared, self.damping);
+            }
             let basis = first_two(t, omega_squared);
             let [a, b] = functions.each_ref().map(|c| c.at(t * t * omega_squared, basis));
-            [a, t * b, -t * b * omega_squared]
+            [[a, t * b], [-t * b * omega_squared, a]]
         };
-        let entries: Vec<[f64; 3]> = self.symbols.values().iter().map(entry).collect();
+        let matrices: Vec<[[f64; 2]; 2]> = symbols.values().iter().map(matrix).collect();
         for (((_, slot), u), v) in u.indexed_iter_mut().zip(&mut v) {
-            let [diagonal, upper, lower] = entries[self.symbols.index(slot)];
-            let (old_u, old_v) = (u.widen(), v.widen());
-            *u = Real::of(diagonal * old_u + upper * old_v);
-            *v = Real::of(diagonal * old_v + lower * old_u);
+            [*u, *v] =
+                matrices[symbols.index(slot)].map(|[a, b]| Real::of(a * u.widen() + b * v.widen()));
         }
-        Ok((spectra.synthesise(u.view())?, spectra.synthesise(v.view())?))
+        Ok((spectra.synthesise(u.view())?, spectra.homogeneous().synthesise(v.view())?))
     }
 
-    /// The energy that the flow conserves: ∫ (|v|² + |ωu|²)/2.
+    /// The energy that the undamped flow conserves: ∫ (|v|² + |ωu|²)/2.
     ///
     /// # Errors
     /// If an array has the wrong shape, or it or the energy is not finite.
@@ -176,42 +156,56 @@ impl<const D: usize> LinearFlow<D> {
         u: &ArrayRef<V, impl Dimension>,
         v: &ArrayRef<V, impl Dimension>,
     ) -> Result<f64> {
-        let spectra = Spectra::new(&self.grid, self.symbols.layout);
-        let (u, v) = (spectra.analyse("u", u)?, spectra.analyse("v", v)?);
-        finite_result("the energy", self.energy_parts(u.view(), v.view()).iter().sum())
-    }
-
-    /// The parts that come from v, from the dispersion law and from the mass.
-    pub(crate) fn energy_parts<R: Real>(&self, u: Spectrum<'_, R>, v: Spectrum<'_, R>) -> [f64; 3] {
-        let symbols = &self.symbols;
-        let from_mass = if self.mass == 0.0 { 0.0 } else { symbols.weighted_power(u, |_| 1.0) };
-        [
-            symbols.weighted_power(v, |_| 1.0),
-            symbols.weighted_power(u, |symbol| symbol),
-            self.mass_squared() * from_mass,
-        ]
-        .map(|power| self.grid.volume() * power / 2.0)
-    }
-
-    pub(crate) fn mass_squared(&self) -> f64 {
-        self.mass * self.mass
+        let [u, v] = self.grid.spectra()?.analyse_pair(["u", "v"], u, v)?;
+        let Branch { symbols, mass_squared } = &self.branch;
+        let of_component = |index: usize| {
+            let terms = |law: f64, u: f64, v: f64| [v * v + (law + mass_squared) * u * u];
+            let ramp =
+                if V::is_real_part(index) { squared_norm(self.grid.ramp_slopes()) } else { 0.0 };
+            symbols.total([u.row(index), v.row(index)], terms)[0] + ramp
+        };
+        let mean: f64 = (0..V::COMPONENTS).map(of_component).sum();
+        finite_result("the energy", self.grid.volume() * mean / 2.0)
     }
 }
 
 impl<const D: usize> std::fmt::Debug for LinearFlow<D> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let mut fields = f.debug_struct("LinearFlow");
-        fields.field("grid", &self.grid).field("mass", &self.mass).finish_non_exhaustive()
+        let (mut fields, mass) = (f.debug_struct("LinearFlow"), self.branch.mass_squared.sqrt());
+        fields.field("grid", &self.grid).field("mass", &mass).finish_non_exhaustive()
     }
 }
 
-#[inline]
-fn midpoint([a, b]: [f64; 2]) -> f64 {
-    0.5 * a + 0.5 * b
+pub(crate) fn require_damping(damping: f64) -> Result<()> {
+    require("the damping", damping, damping >= 0.0, "finite and not negative")
 }
 
-/// False too if either value is not finite.
-#[inline]
-fn is_even([value, mirrored]: [f64; 2]) -> bool {
-    value.is_finite() && (value - mirrored).abs() <= 1e-12 * value.abs()
+impl<const D: usize> Grid<D> {
+    /// `field` with each mode multiplied by `function`(k), which must be finite and even.
+    ///
+    /// ```
+    /// let grid = roughwave::Grid::new([16], [std::f64::consts::TAU])?;
+    /// let smoothed = grid.filter(&grid.sample(|[x]| x.cos()), |[k]| 1.0 / (1.0 + k * k))?;
+    /// assert!((smoothed[0] - 0.5).abs() < 1e-15);
+    /// # Ok::<(), roughwave::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `field` has the wrong shape, if it or the result is not finite, or if the grid has a jump
+    /// or wall values. [`Error::InvalidDispersion`] if `function` is not finite or not even.
+    pub fn filter<V: Value>(
+        &self,
+        field: &ArrayRef<V, impl Dimension>,
+        function: impl Fn([f64; D]) -> f64,
+    ) -> Result<Array<V, Dim<[usize; D]>>>
+    where
+        Dim<[usize; D]>: Dimension,
+    {
+        self.require_no_ramp("a function of k with a jump or wall values")?;
+        let (spectra, symbols) =
+            (self.spectra()?, Symbols::new(self, self.layout(), Some(&function))?);
+        let mut spectrum = spectra.analyse("the field", field)?;
+        spectrum.rows_mut().into_iter().for_each(|slots| symbols.apply(slots, |factor| factor));
+        spectra.synthesise(spectrum.view())
+    }
 }

@@ -16,6 +16,26 @@ pub(crate) fn first_two(t: f64, omega_squared: f64) -> [f64; 2] {
     }
 }
 
+/// e^{tL} for `L = [[0, 1], [−ω², −γ]]`, with γ > 0.
+pub(crate) fn damped_flow(t: f64, omega_squared: f64, damping: f64) -> [[f64; 2]; 2] {
+    let (half, nu_squared) = (damping / 2.0, omega_squared - damping * damping / 4.0);
+    if t * t * nu_squared >= -1.0 {
+        let [cosine, sinc] = first_two(t, nu_squared).map(|c| c * (-half * t).exp());
+        return [
+            [cosine + half * t * sinc, t * sinc],
+            [-omega_squared * t * sinc, cosine - half * t * sinc],
+        ];
+    }
+    // The hyperbolic functions would overflow and cancel, so work with the two rates of decay.
+    let kappa = (-nu_squared).sqrt();
+    let (fast, slow) = (-half - kappa, -omega_squared / (half + kappa));
+    let sine = -(slow * t).exp() * (-2.0 * kappa * t).exp_m1() / (2.0 * kappa);
+    [
+        [(slow * t).exp() - slow * sine, sine],
+        [-omega_squared * sine, (fast * t).exp() + slow * sine],
+    ]
+}
+
 /// cₖ for one k, with all that does not depend on x worked out.
 pub(crate) struct Stumpff {
     k: u32,

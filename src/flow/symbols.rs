@@ -1,13 +1,18 @@
 //! The dispersion law at every mode, stored once for each distinct cell of a spectrum.
 //!
-//! The engine's tables have the same arrangement. On a cube that makes them about ten times
+//! The engine's tables have the same arrangement. On a periodic cube that makes them about ten times
 //! smaller than a spectrum's worth, so that they cost little memory and little traffic.
 
+use std::array::from_fn;
 use std::collections::HashMap;
+use std::ops::Range;
 
 use fearless_simd::Level;
+use ndarray::{ArrayView1, ArrayViewMut1};
 
-use crate::fourier::{Layout, Spectrum};
+use crate::error::{Error, Result};
+use crate::fourier::{Layout, check_room};
+use crate::grid::{Grid, squared_norm};
 use crate::simd::dispatch;
 use crate::value::Real;
 use crate::value::quad::{CELL, QUAD};
@@ -15,35 +20,92 @@ use crate::value::quad::{CELL, QUAD};
 #[derive(Debug)]
 pub(crate) struct Symbols {
     pub(crate) layout: Layout,
-    /// For each cell, the entry that serves it.
-    pub(crate) places: Vec<u32>,
-    /// For each entry, the law in its four lanes, and their weights in a norm.
+    /// For each cell, the entry that serves it. Between walls, each half of a cell has its own.
+    places: Vec<u32>,
+    /// For each entry, the law in its four lanes, and their weights in a norm. That of k = 0 is apart.
     values: Vec<[f64; QUAD]>,
     weights: Vec<[f32; QUAD]>,
     /// The least and the largest value on any rank.
     pub(crate) range: [f64; 2],
-    /// The slot of k = 0, if this rank has it.
-    mean: Option<usize>,
+    /// The slot of k = 0 and its multiplicity, if this rank has it.
+    mean: Option<(usize, f64)>,
+}
+
+/// The entries that serve some cells.
+#[derive(Clone, Copy)]
+pub(crate) enum Places<'a> {
+    Shared(&'a [u32]),
+    Split(&'a [[u32; 2]]),
 }
 
 /// The bits of an entry's values and weights.
 type Entry = ([u64; QUAD], [u32; QUAD]);
 
 impl Symbols {
-    pub(super) fn new(layout: Layout, symbol: &mut dyn FnMut([i64; 3]) -> f64) -> Self {
+    /// The values of `law`, or of |k|². A law is averaged over the two signs of Nyquist's wavenumbers.
+    pub(crate) fn new<const D: usize>(
+        grid: &Grid<D>,
+        layout: Layout,
+        law: Option<&dyn Fn([f64; D]) -> f64>,
+    ) -> Result<Self> {
+        // The entries grow without asking, and in 1D none is shared.
+        layout.ranks.agree(check_room(24.0 * layout.shape[2] as f64))?;
+        let mut fault = None;
+        let mut checked = |waves: [i64; 3], value: f64, mirrored: f64| {
+            let is_even = value.is_finite() && (value - mirrored).abs() <= 1e-12 * value.abs();
+            if !is_even && fault.is_none() {
+                let wavenumber = grid.wavenumber(waves).to_vec();
+                fault = Some(Error::InvalidDispersion { wavenumber, value, mirrored });
+            }
+            0.5 * value + 0.5 * mirrored
+        };
+        let mut symbol = |waves: [i64; 3]| {
+            let Some(law) = law else {
+                let value = squared_norm(grid.wavenumber(waves));
+                return checked(waves, value, value);
+            };
+            let at = |waves| law(grid.wavenumber(waves));
+            let mut even = |waves: [i64; 3]| checked(waves, at(waves), at(waves.map(|n| -n)));
+            let alias =
+                from_fn(|a| if layout.is_nyquist(a, waves[a]) { -waves[a] } else { waves[a] });
+            let value =
+                if alias == waves { even(waves) } else { 0.5 * even(waves) + 0.5 * even(alias) };
+            // A real mode mixes the signs along each axis.
+            for axis in (0..2).filter(|&axis| layout.bases.is_some() && waves[axis] != 0) {
+                checked(
+                    waves,
+                    at(waves),
+                    at(from_fn(|a| if a == axis { -waves[a] } else { waves[a] })),
+                );
+            }
+            value
+        };
+        let symbols = layout.ranks.or_abort(|| Self::tabulated(layout, &mut symbol));
+        layout.ranks.agree(fault.map_or(Ok(symbols), Err))
+    }
+
+    fn tabulated(layout: Layout, symbol: &mut dyn FnMut([i64; 3]) -> f64) -> Self {
         let (mut places, mut values, mut weights) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut known, mut block, mut mean) = (HashMap::<Entry, u32>::new(), Vec::new(), None);
-        let has_repeats = layout.points() > layout.shape[2];
+        let (mut known, mut block) = (HashMap::<Entry, u32>::new(), Vec::new());
+        let (mut mean, mut idle) = (None, None);
+        // Hashing would find little in 1D, or in 2D with walls.
+        let axes = layout.shape.iter().filter(|&&points| points > 1).count();
+        let (has_repeats, width) =
+            if layout.bases.is_some() { (axes > 2, QUAD) } else { (axes > 1, CELL) };
         layout.for_each_block(&mut |cells, modes| {
             // An idle lane holds 0, so any value that the law takes will do there.
-            let idle = symbol([0; 3]).to_bits();
+            let idle = *idle.get_or_insert_with(|| symbol(modes[0].waves).to_bits());
             block.clear();
-            block.resize(cells, ([idle; QUAD], [0; QUAD]));
+            block.resize(cells * CELL / width, ([idle; QUAD], [0; QUAD]));
             for mode in modes {
-                let (entry, lane) = (&mut block[mode.slot / CELL - places.len()], mode.slot % QUAD);
+                let place = (mode.slot >> width.ilog2()) - places.len();
+                let (entry, lane) = (&mut block[place], mode.slot % QUAD);
                 entry.0[lane] = symbol(mode.waves).to_bits();
-                entry.1[lane] = (mode.weight as f32).to_bits();
-                mean = mean.or((mode.waves == [0; 3]).then_some(mode.slot));
+                if mode.waves == [0; 3] {
+                    mean = Some((mode.slot, mode.multiplicity));
+                } else {
+                    entry.1[lane] = (mode.weight as f32).to_bits();
+                }
             }
             places.extend(block.iter().map(|&entry| {
                 let mut add = || {
@@ -66,43 +128,76 @@ impl Symbols {
         self.values.as_flattened()
     }
 
+    #[inline]
+    pub(crate) fn places(&self, cells: Range<usize>) -> Places<'_> {
+        match self.layout.bases {
+            None => Places::Shared(&self.places[cells]),
+            Some(_) => Places::Split(&self.places.as_chunks().0[cells]),
+        }
+    }
+
     /// The index among [`Self::values`] that serves `slot`.
     #[inline]
     pub(crate) fn index(&self, slot: usize) -> usize {
-        QUAD * self.places[slot / CELL] as usize + slot % QUAD
+        let place = if self.layout.bases.is_some() { slot / QUAD } else { slot / CELL };
+        QUAD * self.places[place] as usize + slot % QUAD
     }
 
-    /// Σ weight(symbol)·|û|² over the modes of all ranks.
-    pub(crate) fn weighted_power<R: Real>(
+    /// Multiplies each slot of one component by a `function` of the law there.
+    pub(crate) fn apply<R: Real>(
         &self,
-        spectrum: Spectrum<'_, R>,
-        weight: impl Fn(f64) -> f64,
-    ) -> f64 {
-        let mut sums = [0.0; QUAD];
-        for component in spectrum.outer_iter() {
-            let cells = component.to_slice().expect("spectra are contiguous").as_chunks::<CELL>().0;
-            dispatch!(Level::new(), _ => for (cell, &place) in cells.iter().zip(&self.places) {
-                let (values, weights) = (self.values[place as usize], self.weights[place as usize]);
-                for lane in 0..QUAD {
-                    let power = cell[lane].widen().powi(2) + cell[QUAD + lane].widen().powi(2);
-                    sums[lane] += f64::from(weights[lane]) * weight(values[lane]) * power;
-                }
-            });
+        mut slots: ArrayViewMut1<'_, R>,
+        function: impl Fn(f64) -> f64,
+    ) {
+        for (slot, value) in slots.iter_mut().enumerate() {
+            *value = R::of(value.widen() * function(self.values()[self.index(slot)]));
         }
-        self.layout.ranks.sum([sums.iter().sum()])[0]
     }
 
-    /// The term of [`Self::weighted_power`] for k = 0.
-    pub(crate) fn weighted_mean_power<R: Real>(
+    /// The coefficient of k = 0 in one component, and the law there. Other ranks give zeros.
+    pub(crate) fn mean<R: Real>(&self, slots: ArrayView1<'_, R>) -> [f64; 2] {
+        let mean = |(slot, multiplicity): (usize, f64)| {
+            [slots[slot].widen() / multiplicity, self.values()[self.index(slot)]]
+        };
+        self.mean.map_or([0.0; 2], mean)
+    }
+
+    /// Sums `terms`(law, a, b) over this rank's slots of two components, but for k = 0. If the terms
+    /// are quadratic in the slots a and b, these are means over the box.
+    #[inline]
+    pub(crate) fn sum<R: Real, const N: usize>(
         &self,
-        spectrum: Spectrum<'_, R>,
-        weight: impl Fn(f64) -> f64,
-    ) -> f64 {
-        let term = self.mean.map_or(0.0, |slot| {
-            let power: f64 = spectrum.column(slot).iter().map(|mean| mean.widen().powi(2)).sum();
-            let index = self.index(slot);
-            f64::from(self.weights.as_flattened()[index]) * weight(self.values()[index]) * power
+        components: [ArrayView1<'_, R>; 2],
+        terms: impl Fn(f64, f64, f64) -> [f64; N],
+    ) -> [f64; N] {
+        let [a, b] = components
+            .map(|slots| slots.to_slice().expect("spectra are contiguous").as_chunks::<QUAD>().0);
+        let halving = u32::from(self.layout.bases.is_none());
+        let sums = dispatch!(Level::new(), _ => {
+            let mut sums = [[0.0; QUAD]; N];
+            for (half, (a, b)) in a.iter().zip(b).enumerate() {
+                let place = self.places[half >> halving] as usize;
+                let (values, weights) = (self.values[place], self.weights[place]);
+                for lane in 0..QUAD {
+                    let terms = terms(values[lane], a[lane].widen(), b[lane].widen());
+                    for index in 0..N {
+                        sums[index][lane] += f64::from(weights[lane]) * terms[index];
+                    }
+                }
+            }
+            sums
         });
-        self.layout.ranks.sum([term])[0]
+        sums.map(|lanes| lanes.iter().sum())
+    }
+
+    /// As [`Self::sum`], but with k = 0, and over all ranks.
+    pub(crate) fn total<R: Real, const N: usize>(
+        &self,
+        components: [ArrayView1<'_, R>; 2],
+        terms: impl Fn(f64, f64, f64) -> [f64; N],
+    ) -> [f64; N] {
+        let [[a, law], [b, _]] = components.map(|slots| self.mean(slots));
+        let (of_mean, rest) = (terms(law, a, b), self.sum(components, &terms));
+        self.layout.ranks.sum(from_fn(|index| of_mean[index] + rest[index]))
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Level, Multiplier};
+use super::{Expression, Level, Multiplier};
 
 /// An expression for a field.
 #[derive(Clone)]
@@ -27,6 +27,8 @@ pub(crate) enum FieldNode {
     Sum(Field, Field),
     Scaled(Multiplier, Field),
     Product(Field, Field),
+    /// What the equation's sponge adds to this state's v in one step.
+    Absorbed(State),
     /// f at a point, differentiated in none, one or two directions.
     Force {
         at: Field,
@@ -44,6 +46,38 @@ impl Field {
 impl FieldNode {
     pub(super) fn into_field(self) -> Field {
         Field(Rc::new(self))
+    }
+}
+
+impl Expression for Field {
+    type Node = FieldNode;
+    const LEAF: FieldNode = FieldNode::Zero;
+
+    fn node(&self) -> &Rc<FieldNode> {
+        &self.0
+    }
+
+    fn node_mut(&mut self) -> &mut Rc<FieldNode> {
+        &mut self.0
+    }
+
+    fn operands(&self) -> Vec<Self> {
+        match &*self.0 {
+            FieldNode::Zero | FieldNode::Input { .. } => Vec::new(),
+            FieldNode::Scaled(_, field) => vec![field.clone()],
+            FieldNode::Sum(a, b)
+            | FieldNode::Product(a, b)
+            | FieldNode::Absorbed(State { u: a, v: b }) => vec![a.clone(), b.clone()],
+            FieldNode::Force { at, directions } => {
+                [at].into_iter().chain(directions).cloned().collect()
+            }
+        }
+    }
+}
+
+impl Drop for Field {
+    fn drop(&mut self) {
+        self.dismantle();
     }
 }
 
@@ -89,6 +123,11 @@ pub fn d2f(u: &Field, a: &Field, b: &Field) -> Field {
 /// F(U) = (0, f(u)), the nonlinear part of U_t = LU + F(U).
 pub fn force(state: &State) -> State {
     State::new(Field::zero(), f(&state.u))
+}
+
+/// (0, the change of v), when the equation's sponge acts on `state` for one step.
+pub(crate) fn absorbed(state: State) -> State {
+    State::new(Field::zero(), FieldNode::Absorbed(state).into_field())
 }
 
 fn differentiated(at: &Field, directions: &[&Field]) -> Field {

@@ -23,6 +23,7 @@
 //! ```
 
 mod arithmetic;
+mod expression;
 mod field;
 mod multiplier;
 mod operator;
@@ -32,6 +33,7 @@ pub use field::{Field, State, d2f, df, f, force};
 pub use multiplier::Multiplier;
 pub use operator::{Operator, exp, phi};
 
-pub(crate) use field::{FieldNode, Part};
+pub(crate) use expression::Expression;
+pub(crate) use field::{FieldNode, Part, absorbed};
 pub(crate) use multiplier::MultiplierNode;
 pub(crate) use recipe::{Level, Recipe, Repeat};

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::rc::Rc;
 
+use super::Expression;
+
 /// A real function of the frequency ω, which acts on a field mode by mode.
 ///
 /// ω² includes the mass and the shift. `Multiplier::from(2.0)` is a constant.
@@ -47,6 +49,33 @@ impl Multiplier {
     /// The square root, mode by mode. A solver refuses it if `self` is negative at some mode.
     pub fn sqrt(&self) -> Self {
         MultiplierNode::SquareRoot(self.clone()).into_multiplier()
+    }
+}
+
+impl Expression for Multiplier {
+    type Node = MultiplierNode;
+    const LEAF: MultiplierNode = MultiplierNode::OmegaSquared;
+
+    fn node(&self) -> &Rc<MultiplierNode> {
+        &self.0
+    }
+
+    fn node_mut(&mut self) -> &mut Rc<MultiplierNode> {
+        &mut self.0
+    }
+
+    fn operands(&self) -> Vec<Self> {
+        match &*self.0 {
+            MultiplierNode::SquareRoot(square) => vec![square.clone()],
+            MultiplierNode::Sum(a, b) | MultiplierNode::Product(a, b) => vec![a.clone(), b.clone()],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Drop for Multiplier {
+    fn drop(&mut self) {
+        self.dismantle();
     }
 }
 

@@ -2,13 +2,17 @@
 
 use super::{FieldNode, Part, State};
 
-/// The role of a stored state.
+/// The role of a stored state. Two roles can be given to the same one: see `engine::Binding`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Level {
     /// The state from which a step starts.
     Now,
-    /// Where a step puts its result. A two-step scheme finds the state before `Now` there.
+    /// The state before `Now`, which a two-step scheme reads.
+    Before,
+    /// The result of a step.
     Next,
+    /// The midpoint's latest guess.
+    Guess,
     /// The parasite's estimate, or the result of a side step.
     Spare,
     /// The filter's memory between its two passes.
@@ -27,35 +31,39 @@ impl Level {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Repeat {
     Never,
-    /// The result comes back as `Next`, for the same step.
+    /// `Guess` is written, and read again for the same step.
     Iterating,
-    /// The result comes back as `Now`, a step later.
+    /// `Next` is written, and read again as `Now` a step later.
     Stepping,
 }
 
 impl Repeat {
-    /// The level as which `Next` comes back.
-    pub(crate) fn input(self) -> Option<Level> {
+    /// The level that one run writes, and the level as which the next run reads it.
+    pub(crate) fn carried(self) -> Option<[Level; 2]> {
         match self {
             Self::Never => None,
-            Self::Iterating => Some(Level::Next),
-            Self::Stepping => Some(Level::Now),
+            Self::Iterating => Some([Level::Guess; 2]),
+            Self::Stepping => Some([Level::Next, Level::Now]),
         }
     }
 }
 
+/// A state to be stored as a level, and how long after the step's start it lies.
+pub(crate) type Output = (Level, f64, State);
+
 /// All inputs are read before any output is written.
 pub(crate) struct Recipe {
-    pub(crate) outputs: Vec<(Level, State)>,
+    pub(crate) outputs: Vec<Output>,
     pub(crate) repeat: Repeat,
 }
 
 impl Recipe {
-    pub(crate) fn once(outputs: impl Into<Vec<(Level, State)>>) -> Self {
+    pub(crate) fn once(outputs: impl Into<Vec<Output>>) -> Self {
         Self { outputs: outputs.into(), repeat: Repeat::Never }
     }
 
-    pub(crate) fn next(repeat: Repeat, result: State) -> Self {
-        Self { outputs: vec![(Level::Next, result)], repeat }
+    /// A step of length `tau`.
+    pub(crate) fn step(repeat: Repeat, tau: f64, result: State) -> Self {
+        Self { outputs: vec![(Level::Next, tau, result)], repeat }
     }
 }

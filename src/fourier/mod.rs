@@ -25,7 +25,7 @@ mod workspace;
 pub use remainder::fast_length;
 
 pub(crate) use buffer::{Buffer, check_room};
-pub(crate) use layout::{Layout, Mode, Spectrum, SpectrumMut};
+pub(crate) use layout::{Basis, Layout, Mode, Spectrum, SpectrumMut};
 pub(crate) use passes::{Batch, Block, PIECE_POINTS, Stretch, Tally, Traffic};
 pub(crate) use threads::Threads;
 pub(crate) use transform::{Sampling, Transform};

@@ -7,6 +7,7 @@ use num_complex::Complex;
 use super::Layout;
 use super::lines::Columns;
 use crate::value::Real;
+use crate::value::quad::QUAD;
 
 impl Layout {
     pub(crate) fn portable_shape(&self) -> [usize; 3] {
@@ -37,13 +38,19 @@ impl Layout {
     /// Visits each entry that is in use, with its two slots and the factors that lead from them to it.
     fn for_each_entry(&self, visit: &mut dyn FnMut(usize, [usize; 2], [f64; 2])) {
         let columns = Columns::of(self);
+        if self.tree.is_none() {
+            let mut entries = 0..;
+            return columns.for_each_line(&mut |_, start, slots| {
+                for (slot, entry) in slots.iter().zip(&mut entries) {
+                    visit(entry, [start + slot, start + slot + QUAD], [1.0; 2]);
+                }
+            });
+        }
         self.for_each_mode(|mode| {
-            // A mode gives the entry of −k too, unless that is a mode of its own.
-            let signs = if self.tree.is_some() { &[-1, 1][..] } else { &[1] };
-            for &sign in signs {
+            for sign in [-1, 1] {
                 if let Some((entry, multiplicity)) = columns.find(mode.waves.map(|n| sign * n)) {
                     let factor = multiplicity / mode.multiplicity;
-                    visit(entry, [mode.slot, mode.imaginary_slot], [factor, sign as f64 * factor]);
+                    visit(entry, [mode.slot, mode.slot + QUAD], [factor, sign as f64 * factor]);
                 }
             }
         });

@@ -17,7 +17,7 @@ fn noise<R: Real>(shape: [usize; 3]) -> Array3<R> {
 }
 
 fn plain<R: Real>(layout: Layout, threads: Threads) -> Transform<R> {
-    Transform::new(layout, Sampling::plain(&layout), 1, threads)
+    Transform::new(layout, Sampling::plain(&layout), 1, threads).unwrap()
 }
 
 /// The spectrum of `values`, and the field that it gives back.
@@ -48,7 +48,8 @@ fn coefficients<R: Real>(layout: Layout, spectrum: &Array2<R>) -> HashMap<[i64; 
 }
 
 fn agrees_with_rustfft<R: Real>(shape: [usize; 3]) {
-    let (layout, values) = (Layout::new(shape, Ranks::ALONE), noise::<R>(shape));
+    let (layout, values) =
+        (Layout::new(shape, [Basis::Periodic; 3], Ranks::ALONE), noise::<R>(shape));
     let (oracle, _) = there_and_back(&plain(layout.in_lines(), Threads::ONE), &values);
     let (expected, epsilon) = (coefficients(layout.in_lines(), &oracle), R::epsilon().widen());
     for level in crate::simd::levels() {
@@ -70,7 +71,7 @@ fn agrees_with_rustfft<R: Real>(shape: [usize; 3]) {
 }
 
 fn suits(shape: [usize; 3]) -> bool {
-    Layout::new(shape, Ranks::ALONE).tree.is_some()
+    Layout::new(shape, [Basis::Periodic; 3], Ranks::ALONE).tree.is_some()
 }
 
 #[test]
@@ -102,7 +103,8 @@ fn random_shapes_agree_with_rustfft() {
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
     for shape in [[1, 1, 40_000], [1, 1, 16], [90, 1, 240], [2, 1, 4096], [20, 18, 48]] {
-        let (layout, values) = (Layout::new(shape, Ranks::ALONE), noise::<f64>(shape));
+        let (layout, values) =
+            (Layout::new(shape, [Basis::Periodic; 3], Ranks::ALONE), noise::<f64>(shape));
         let expected = there_and_back(&plain(layout, Threads::ONE), &values);
         for count in [2, 3, 5, 8, 13] {
             let threads = Threads::new(Some(count), [usize::MAX; 2]).unwrap();

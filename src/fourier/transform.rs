@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::check_room;
 use super::layout::Layout;
 use super::lines::Lines;
 use super::passes::{Batch, Block, PointWork, Traffic};
-use super::remainder::Remainder;
+use super::remainder::{Remainder, is_smooth};
 use super::threads::Threads;
 use super::workspace::{Capacity, Room, Workspace};
 use crate::error::Result;
@@ -18,11 +19,14 @@ pub(crate) struct Sampling {
     pub(crate) points: [usize; 3],
     /// The most waves along each axis that pass, either way. `None` passes all, on the grid's points.
     pub(crate) cutoff: Option<[usize; 3]>,
+    /// In a box with a wall, the axes along which each cosine is summed as the sine of the same
+    /// wavenumber, and each sine as the cosine. Such a transform cannot analyse.
+    pub(crate) turned: [bool; 3],
 }
 
 impl Sampling {
     pub(crate) fn plain(layout: &Layout) -> Self {
-        Self { points: layout.shape, cutoff: None }
+        Self { points: layout.shape, cutoff: None, turned: [false; 3] }
     }
 
     /// The most parts into which threads can cut a rank's point pass, and the points in all of them.
@@ -58,7 +62,13 @@ impl<R: Real> Transform<R> {
         sampling: Sampling,
         components: usize,
         threads: Threads,
-    ) -> Self {
+    ) -> Result<Self> {
+        // Plans allocate without asking. They grow with the longest line, and most if its length has a
+        // large prime factor.
+        let line_bytes = |&len: &usize| {
+            len as f64 * if is_smooth(len, &[2, 3, 5, 7, 11]) { 32.0 } else { 256.0 }
+        };
+        layout.ranks.agree(check_room(sampling.points.iter().map(line_bytes).sum()))?;
         let (shares, method) = match layout.tree {
             Some(tree) => {
                 let plan = Remainder::new(tree, sampling.cutoff, components, threads.count());
@@ -69,7 +79,7 @@ impl<R: Real> Transform<R> {
                 (plan.shares().collect(), Method::Lines(plan.into()))
             }
         };
-        Self { layout, sampling, components, threads, shares, method }
+        Ok(Self { layout, sampling, components, threads, shares, method })
     }
 
     /// The cells of this rank's spectrum.

@@ -1,28 +1,35 @@
-//! The periodic box and its points.
+//! The box and its points.
 
+mod boundary;
 mod calculus;
+mod interpolation;
 mod resample;
+mod shells;
 mod spectra;
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use ndarray::{Array, ArrayD, Dim, Dimension};
+use ndarray::{Array, Array1, ArrayD, Dim, Dimension};
 
+pub use boundary::Boundary;
+
+pub(crate) use boundary::add_real;
 pub(crate) use spectra::Spectra;
 
-use crate::error::{Error, Result, require};
-use crate::fourier::{Layout, check_room};
+use crate::error::{Error, Result, require, require_finite};
+use crate::fourier::{Basis, Layout, check_room};
 use crate::ranks::Ranks;
 
 /// What the leanest solver and its data take. A grid that no solver could use is refused at once.
 const LEAST_BYTES_PER_POINT: f64 = 32.0;
 
-/// Equally spaced points on a periodic box with `D` = 1, 2 or 3 axes.
+/// Equally spaced points in a box with `D` = 1, 2 or 3 axes.
 ///
-/// Point j of an axis with n points and length ℓ is x = jℓ/n, so the box begins at 0. The
-/// wavenumbers are k = 2πj/ℓ with |j| ≤ n/2. For even n the mode j = n/2, Nyquist, is a cosine.
+/// A new grid is periodic, and begins at 0. Point j of an axis with n points and length ℓ is x = jℓ/n.
+/// The wavenumbers are k = 2πj/ℓ with |j| ≤ n/2. For even n the mode j = n/2, Nyquist, is a cosine.
+/// [`with_boundaries`](Self::with_boundaries) adds walls, and [`centred`](Self::centred) moves the box.
 ///
 /// Fields are `ndarray` arrays of the grid's shape. Any layout is accepted, and so is `IxDyn`.
 /// Code that is generic in `D` repeats the bound `Dim<[usize; D]>: Dimension` where arrays come back.
@@ -39,6 +46,8 @@ const LEAST_BYTES_PER_POINT: f64 = 32.0;
 pub struct Grid<const D: usize> {
     shape: [usize; D],
     lengths: [f64; D],
+    origin: [f64; D],
+    boundaries: [Boundary; D],
     ranks: Ranks,
 }
 
@@ -66,11 +75,26 @@ impl<const D: usize> Grid<D> {
         shape: [usize; D],
         lengths: [f64; D],
     ) -> Result<Self> {
+        Self::distributed_on(&universe.world(), shape, lengths)
+    }
+
+    /// As [`distributed`](Self::distributed), on the ranks of `communicator`. All of them must call it.
+    ///
+    /// The grid talks on a copy, so its messages never meet yours.
+    ///
+    /// # Errors
+    /// As [`distributed`](Self::distributed).
+    #[cfg(feature = "mpi")]
+    pub fn distributed_on(
+        communicator: &impl mpi::traits::Communicator,
+        shape: [usize; D],
+        lengths: [f64; D],
+    ) -> Result<Self> {
         if D == 1 {
             let remedy = "use `Grid::new` on one rank";
             return Err(Error::Unsupported { what: "a 1D grid under MPI", remedy });
         }
-        Self::on_ranks(shape, lengths, Ranks::world(universe)?)
+        Self::on_ranks(shape, lengths, Ranks::of(communicator)?)
     }
 
     fn on_ranks(shape: [usize; D], lengths: [f64; D], ranks: Ranks) -> Result<Self> {
@@ -84,7 +108,36 @@ impl<const D: usize> Grid<D> {
             return Err(Error::TooLarge { bytes });
         }
         ranks.agree(check_room(bytes / ranks.count as f64))?;
-        Ok(Self { shape, lengths, ranks })
+        Ok(Self { shape, lengths, origin: [0.0; D], boundaries: [Boundary::Periodic; D], ranks })
+    }
+
+    /// The same box, with its first corner at `origin`.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] if a coordinate is not finite.
+    pub fn with_origin(self, origin: [f64; D]) -> Result<Self> {
+        origin.into_iter().try_for_each(|x| require_finite("the origin", x))?;
+        Ok(Self { origin, ..self })
+    }
+
+    /// The same box, from −ℓ/2 to ℓ/2 along each axis.
+    #[must_use]
+    pub fn centred(self) -> Self {
+        Self { origin: self.lengths.map(|length| -length / 2.0), ..self }
+    }
+
+    /// The first corner of the box.
+    pub fn origin(&self) -> [f64; D] {
+        self.origin
+    }
+
+    /// The points along each axis. Under MPI those of axis 0 are this rank's [`slab`](Self::slab).
+    pub fn coordinates(&self) -> [Array1<f64>; D] {
+        let (first, spacing) = (self.first_position(), self.spacing());
+        from_fn(|axis| {
+            let indices = if axis == 0 { self.slab() } else { 0..self.shape[axis] };
+            indices.map(|index| first[axis] + index as f64 * spacing[axis]).collect()
+        })
     }
 
     /// The number of points along each axis of the whole grid.
@@ -108,21 +161,38 @@ impl<const D: usize> Grid<D> {
     }
 
     /// The values of `function` at the points.
-    pub fn sample<T>(&self, mut function: impl FnMut([f64; D]) -> T) -> Array<T, Dim<[usize; D]>>
+    pub fn sample<T>(&self, function: impl FnMut([f64; D]) -> T) -> Array<T, Dim<[usize; D]>>
     where
         Dim<[usize; D]>: Dimension,
     {
-        let (spacing, first) = (self.spacing(), self.first_own_point());
-        let values = (0..self.own_shape().iter().product()).map(|point| {
-            let index = self.index_of(first + point);
-            function(from_fn(|axis| index[axis] as f64 * spacing[axis]))
-        });
-        self.array_from(self.ranks.or_abort(|| values.collect()))
+        self.array_from(self.ranks.or_abort(|| self.positions().map(function).collect()))
+    }
+
+    /// This rank's points, in row order.
+    pub(crate) fn positions(&self) -> impl Iterator<Item = [f64; D]> {
+        let (first, spacing, start) =
+            (self.first_position(), self.spacing(), self.first_own_point());
+        (start..start + self.own_points()).map(move |point| {
+            let index = self.index_of(point);
+            from_fn(|axis| first[axis] + index[axis] as f64 * spacing[axis])
+        })
+    }
+
+    /// The position of the whole grid's first point.
+    pub(crate) fn first_position(&self) -> [f64; D] {
+        let offset =
+            |axis: usize| if self.boundaries[axis].basis() == Basis::Periodic { 0.0 } else { 0.5 };
+        from_fn(|axis| self.origin[axis] + offset(axis) * self.spacing()[axis])
     }
 
     /// The same box, on the same ranks, with other points.
     pub(crate) fn with_shape(&self, shape: [usize; D]) -> Result<Self> {
-        Self::on_ranks(shape, self.lengths, self.ranks)
+        Self::on_ranks(shape, self.lengths, self.ranks).map(|_| Self { shape, ..*self })
+    }
+
+    /// The whole grid, on this rank alone.
+    pub(crate) fn alone(&self) -> Self {
+        Self { ranks: Ranks::ALONE, ..*self }
     }
 
     pub(crate) fn ranks(&self) -> Ranks {
@@ -134,7 +204,8 @@ impl<const D: usize> Grid<D> {
     }
 
     pub(crate) fn layout(&self) -> Layout {
-        Layout::new(Self::spread(self.shape, 1), self.ranks)
+        let bases = Self::spread(self.boundaries.map(Boundary::basis), Basis::Periodic);
+        Layout::new(Self::spread(self.shape, 1), bases, self.ranks)
     }
 
     /// Which of the layout's three axes stands for `axis`.
@@ -151,10 +222,18 @@ impl<const D: usize> Grid<D> {
 
     #[inline]
     pub(crate) fn wavenumber(&self, waves: [i64; 3]) -> [f64; D] {
-        from_fn(|axis| waves[Self::layout_axis(axis)] as f64 * (TAU / self.lengths[axis]))
+        let period = |axis: usize| match self.boundaries[axis].basis() {
+            Basis::Periodic => self.lengths[axis],
+            _ => 2.0 * self.lengths[axis],
+        };
+        from_fn(|axis| waves[Self::layout_axis(axis)] as f64 * (TAU / period(axis)))
     }
 
-    fn own_shape(&self) -> [usize; D] {
+    pub(crate) fn own_points(&self) -> usize {
+        self.own_shape().iter().product()
+    }
+
+    pub(crate) fn own_shape(&self) -> [usize; D] {
         from_fn(|axis| if axis == 0 { self.slab().len() } else { self.shape[axis] })
     }
 
@@ -163,7 +242,7 @@ impl<const D: usize> Grid<D> {
     }
 
     /// The index of the whole grid's `point`-th point in row order.
-    fn index_of(&self, mut point: usize) -> [usize; D] {
+    pub(crate) fn index_of(&self, mut point: usize) -> [usize; D] {
         let mut index = [0; D];
         for axis in (0..D).rev() {
             (index[axis], point) = (point % self.shape[axis], point / self.shape[axis]);
@@ -171,7 +250,7 @@ impl<const D: usize> Grid<D> {
         index
     }
 
-    fn array_from<T>(&self, values: Vec<T>) -> Array<T, Dim<[usize; D]>>
+    pub(crate) fn array_from<T>(&self, values: Vec<T>) -> Array<T, Dim<[usize; D]>>
     where
         Dim<[usize; D]>: Dimension,
     {

@@ -1,29 +1,34 @@
 //! The door between users' arrays and spectra. All arrays are checked here.
 
-use ndarray::{Array, Array2, Array3, ArrayRef, ArrayView3, Axis, Dim, Dimension};
+use std::sync::{Arc, OnceLock};
+
+use ndarray::{Array, Array2, ArrayRef, ArrayView3, Axis, Dim, Dimension};
 use num_traits::Float;
 
+use super::interpolation::Term;
 use super::{Grid, squared_norm};
 use crate::error::{Error, Result};
 use crate::fourier::{Capacity, Layout, Sampling, Spectrum, SpectrumMut, Threads, Transform};
 use crate::value::quad::CELL;
 use crate::value::{Value, components, is_finite};
 
-/// Transforms fields of `V` on a grid's own points.
+/// Transforms fields of `V` on a grid's own points. A spectrum leaves out the grid's ramp.
 #[derive(Clone)]
 pub(crate) struct Spectra<V: Value, const D: usize> {
-    grid: Grid<D>,
+    pub(super) grid: Grid<D>,
     pub(crate) transform: Transform<V::Real>,
+    pub(super) terms: Arc<OnceLock<Vec<Term>>>,
 }
 
 impl<V: Value, const D: usize> Spectra<V, D> {
-    pub(crate) fn new(grid: &Grid<D>, layout: Layout) -> Self {
-        Self::on_threads(grid, layout, Threads::ONE)
+    pub(crate) fn new(grid: &Grid<D>, layout: Layout, threads: Threads) -> Result<Self> {
+        let transform = Transform::new(layout, Sampling::plain(&layout), V::COMPONENTS, threads)?;
+        Ok(Self { grid: *grid, transform, terms: Arc::default() })
     }
 
-    pub(crate) fn on_threads(grid: &Grid<D>, layout: Layout, threads: Threads) -> Self {
-        let transform = Transform::new(layout, Sampling::plain(&layout), V::COMPONENTS, threads);
-        Self { grid: *grid, transform }
+    /// The same for fields such as v, from which no ramp is taken.
+    pub(crate) fn homogeneous(&self) -> Self {
+        Self { grid: self.grid.homogeneous(), ..self.clone() }
     }
 
     pub(crate) fn layout(&self) -> &Layout {
@@ -53,7 +58,7 @@ impl<V: Value, const D: usize> Spectra<V, D> {
         Ok(Array2::from_shape_vec(shape, zeros).expect("allocated for this shape"))
     }
 
-    fn zeroed<T: bytemuck::Zeroable>(&self, len: usize) -> Result<Vec<T>> {
+    pub(crate) fn zeroed<T: bytemuck::Zeroable>(&self, len: usize) -> Result<Vec<T>> {
         let too_large = |()| Error::TooLarge { bytes: len as f64 * size_of::<T>() as f64 };
         self.grid.ranks.agree(bytemuck::try_zeroed_vec(len).map_err(too_large))
     }
@@ -74,20 +79,36 @@ impl<V: Value, const D: usize> Spectra<V, D> {
         spectrum: SpectrumMut<'_, V::Real>,
     ) -> Result<()> {
         let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
-        self.transform.analyse(&mut workspace, field, spectrum);
+        if !self.grid.has_ramp() {
+            self.transform.analyse(&mut workspace, field, spectrum);
+            return Ok(());
+        }
+        let mut level = field.as_standard_layout().into_owned();
+        self.grid.add_ramp(-1.0, level.as_slice_mut().expect("it is in row order"));
+        self.transform.analyse(&mut workspace, level.view(), spectrum);
         Ok(())
     }
 
-    /// The field on the layout's three axes.
-    pub(crate) fn points(&self, spectrum: Spectrum<'_, V::Real>) -> Result<Array3<V>> {
-        let [planes, rows, len] = Grid::spread(self.grid.own_shape(), 1);
-        let mut values: Vec<V> = self.zeroed(planes * rows * len)?;
+    /// The spectra of u and v, which have these `names`.
+    pub(crate) fn analyse_pair(
+        &self,
+        names: [&'static str; 2],
+        u: &ArrayRef<V, impl Dimension>,
+        v: &ArrayRef<V, impl Dimension>,
+    ) -> Result<[Array2<V::Real>; 2]> {
+        Ok([self.analyse(names[0], u)?, self.homogeneous().analyse(names[1], v)?])
+    }
+
+    /// This rank's values, in row order.
+    pub(crate) fn points(&self, spectrum: Spectrum<'_, V::Real>) -> Result<Vec<V>> {
+        let mut values: Vec<V> = self.zeroed(self.grid.own_points())?;
         let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
         self.transform.synthesise(&mut workspace, spectrum, bytemuck::cast_slice_mut(&mut values));
+        self.grid.add_ramp(1.0, &mut values);
         if !self.grid.ranks.all(values.iter().all(is_finite)) {
             return Err(Error::NonFiniteResult { name: "the field" });
         }
-        Ok(Array3::from_shape_vec([planes, rows, len], values).expect("allocated for this shape"))
+        Ok(values)
     }
 
     pub(crate) fn synthesise(
@@ -97,7 +118,7 @@ impl<V: Value, const D: usize> Spectra<V, D> {
     where
         Dim<[usize; D]>: Dimension,
     {
-        Ok(self.grid.array_from(self.points(spectrum)?.into_raw_vec_and_offset().0))
+        Ok(self.grid.array_from(self.points(spectrum)?))
     }
 }
 
@@ -108,8 +129,14 @@ impl<V: Value, const D: usize> std::fmt::Debug for Spectra<V, D> {
 }
 
 impl<const D: usize> Grid<D> {
-    pub(crate) fn spectra<V: Value>(&self) -> Spectra<V, D> {
-        Spectra::new(self, self.layout())
+    pub(crate) fn spectra<V: Value>(&self) -> Result<Spectra<V, D>> {
+        Spectra::new(self, self.layout(), Threads::ONE)
+    }
+
+    /// This rank's `values`, which are in row order, on the layout's three axes.
+    pub(crate) fn view<'a, V>(&self, values: &'a [V]) -> ArrayView3<'a, V> {
+        ArrayView3::from_shape(Self::spread(self.own_shape(), 1), values)
+            .expect("one for each point")
     }
 
     /// `field` on the layout's three axes, if it has the right shape and can be transformed.

@@ -27,7 +27,7 @@ use std::array::from_fn;
 
 use num_dual::{Dual, DualNum, HyperDual};
 
-use super::{Nonlinearity, Site};
+use super::{Nonlinearity, Provenance, Site};
 use crate::value::{Real, Value, components, from_components};
 
 /// `f64` or a dual number over it. It has arithmetic with itself and with an `f64` on the right,
@@ -140,6 +140,10 @@ impl<V: Value, G: GenericForce<M>, const M: usize> Nonlinearity<V> for Automatic
 
     fn depends_on_time(&self) -> bool {
         self.force.depends_on_time()
+    }
+
+    fn provenance(&self) -> Provenance {
+        Provenance::DualNumbers
     }
 
     fn time_derivative(&self, u: V, at: Site) -> Option<V> {

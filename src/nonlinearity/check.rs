@@ -1,8 +1,19 @@
 //! Tests by differences that the functions of a nonlinearity belong together.
+//!
+//! Nothing is assumed of the units. A quotient is taken for a ladder of steps, from a tenth of the
+//! data's range down. Curvature spoils the large steps and round-off the small ones, so one agreement
+//! clears a function. It is refused only if several steps in a row agree on another value.
 
-use super::{Kernel, Piece, Term};
+use super::{Kernel, Piece, Provenance, Provided, Term};
 use crate::error::{Error, Result};
 use crate::value::{Real, epsilon};
+
+/// The steps of the ladder. Their ratio is e, so that no period of f divides several.
+const RUNGS: usize = 14;
+/// So many in a row make a verdict.
+const PLATEAU: usize = 4;
+/// The relative error that a derivative may have.
+const TOLERANCE: f64 = 5e-3;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Variable {
@@ -36,20 +47,34 @@ const RELATIONS: [Relation; 6] = [
     relation(Term::TimeDerivative, Term::SecondTimeDerivative, Variable::Time, "d²f/dt² = ∂²f/∂t²"),
 ];
 
-/// Checks every function that `kernel` gives, at the value `u` and the one point of `piece`.
-pub(crate) fn check_at<R: Real>(kernel: &dyn Kernel<R>, u: &[R], piece: Piece<'_>) -> Result<()> {
-    // Neither is 1, so that a forgotten direction shows. They turn from point to point.
-    let direction = |phase: f64| -> Vec<R> {
-        let angle = |index: usize| phase * (1 + index + piece.stretch.first % 7 * index) as f64;
-        (0..u.len()).map(|index| R::of(0.7 * angle(index).cos())).collect()
-    };
-    let sample = Sample { kernel, u, a: direction(0.4), b: direction(2.5), piece };
-    let applies = |relation: &&Relation| {
-        (relation.variable == Variable::Field || kernel.depends_on_time())
-            && kernel.provides(relation.parent)
-            && kernel.provides(relation.derived)
-    };
-    RELATIONS.iter().filter(applies).try_for_each(|relation| sample.check(relation))
+/// A nonlinearity, with the scales on which it is to be tested.
+pub(crate) struct Check<'a, R> {
+    pub(crate) kernel: &'a dyn Kernel<R>,
+    pub(crate) provided: Provided,
+    /// The range of each component of u. A test moves u by at most 7% of it.
+    pub(crate) widths: &'a [f64],
+    pub(crate) tau: f64,
+}
+
+impl<R: Real> Check<'_, R> {
+    /// Checks every function that is given, at the value `u` and the one point of `piece`.
+    pub(crate) fn at(&self, u: &[R], piece: Piece<'_>) -> Result<()> {
+        let widest = self.widths.iter().copied().fold(0.0, f64::max);
+        // Neither is 1, so that a forgotten direction shows. They turn from point to point.
+        let direction = |phase: f64| -> Vec<R> {
+            let angle = |index: usize| phase * (1 + index + piece.stretch.first % 7 * index) as f64;
+            (0..u.len()).map(|at| R::of(0.7 * angle(at).cos() * self.widths[at] / widest)).collect()
+        };
+        let sample = Sample { kernel: self.kernel, u, a: direction(0.4), b: direction(2.5), piece };
+        let is_given = |r: &&Relation| self.provided.has(r.parent) && self.provided.has(r.derived);
+        RELATIONS.iter().filter(is_given).try_for_each(|relation| match relation.variable {
+            Variable::Field => sample.check(relation, 0.1 * widest),
+            Variable::Time if self.kernel.depends_on_time() => {
+                sample.check(relation, self.tau.abs())
+            }
+            Variable::Time => Ok(()),
+        })
+    }
 }
 
 struct Sample<'a, R> {
@@ -60,46 +85,61 @@ struct Sample<'a, R> {
     piece: Piece<'a>,
 }
 
+/// One component's difference quotient, for one step.
+#[derive(Clone, Copy)]
+struct Rung {
+    quotient: f64,
+    /// What round-off and a kink in the claim can explain.
+    excuse: f64,
+}
+
 impl<R: Real> Sample<'_, R> {
-    /// Agreement at one step size is enough: round-off spoils small steps, and curvature large ones.
-    fn check(&self, relation: &Relation) -> Result<()> {
-        let epsilon = epsilon::<R>();
-        let magnitude = match relation.variable {
-            Variable::Field => self.u.iter().map(|u| u.widen().abs()).fold(0.0, f64::max),
-            Variable::Time => self.piece.time.abs(),
+    fn check(&self, relation: &Relation, longest_step: f64) -> Result<()> {
+        let claim = self.claim(relation, 0.0);
+        let allowed = TOLERANCE * claim.iter().fold(0.0, |largest, claim| claim.abs().max(largest));
+        let mut ladder: Vec<Vec<Rung>> = Vec::new();
+        let agrees = |ladder: &[Vec<Rung>], index: usize| {
+            ladder.iter().any(|rungs| (rungs[index].quotient - claim[index]).abs() <= allowed)
         };
-        let mismatch = |factor: f64| {
-            let step = (factor * epsilon.cbrt()).min(0.05).max(1e3 * epsilon * magnitude);
-            self.mismatch(relation, step)
-        };
-        let Some((left, right)) = mismatch(1.0) else { return Ok(()) };
-        if [0.03, 30.0, 1e3].into_iter().any(|factor| mismatch(factor).is_none()) {
-            return Ok(());
+        for step in (0..RUNGS).map(|rung| longest_step * (-(rung as f64)).exp()) {
+            ladder.push(self.rungs(relation, &claim, step));
+            if (0..claim.len()).all(|index| agrees(&ladder, index)) {
+                return Ok(());
+            }
         }
+        // A function that does not change at all may only have lost its digits, as 1 − cos u does near 0.
+        let may_be_flat = |index: usize| {
+            size_of::<R>() == 8 && claim[index].abs() * longest_step > 1e3 * f64::EPSILON
+        };
+        let verdict = (0..claim.len()).filter(|&index| !agrees(&ladder, index)).find_map(|index| {
+            let rungs: Vec<Rung> = ladder.iter().map(|rungs| rungs[index]).collect();
+            Some((refuting(&rungs, claim[index], allowed, may_be_flat(index))?, claim[index]))
+        });
+        let Some((left, right)) = verdict else { return Ok(()) };
         let blamed =
             if relation.derived == Term::Force { relation.parent } else { relation.derived };
         let u = self.u.iter().map(|u| u.widen()).collect();
-        let (term, relation) = (blamed.names().0, relation.statement);
-        Err(Error::InconsistentTerm { term, relation, u, left, right })
+        if !right.is_finite() && self.kernel.provenance() == Provenance::DualNumbers {
+            return Err(Error::NonFiniteDual { term: relation.derived.names().0, u });
+        }
+        Err(Error::InconsistentTerm {
+            term: blamed.names().0,
+            relation: relation.statement,
+            u,
+            left,
+            right,
+        })
     }
 
-    /// The two sides, if they differ by more than the difference quotient's own error.
-    fn mismatch(&self, relation: &Relation, step: f64) -> Option<(f64, f64)> {
+    fn rungs(&self, relation: &Relation, claim: &[f64], step: f64) -> Vec<Rung> {
         let [before, after] = [-step, step].map(|step| self.value(relation.parent, relation, step));
-        if !before.iter().chain(&after).all(|value| value.is_finite()) {
-            return None;
-        }
-        let claims = [-step, 0.0, step].map(|step| self.claim(relation, step));
-        let largest = claims.iter().flatten().fold(0.0, |largest, claim| claim.abs().max(largest));
-        (0..claims[1].len()).find_map(|index| {
-            let [low, claimed, high] = claims.each_ref().map(|claim| claim[index]);
-            let quotient = (after[index] - before[index]) / (2.0 * step);
-            let round_off =
-                4.0 * epsilon::<R>() * (after[index].abs() + before[index].abs()) / step;
-            let allowed = 5e-3 * largest + (low - 2.0 * claimed + high).abs() + round_off;
-            let agrees = (quotient - claimed).abs() <= allowed;
-            (!agrees).then_some((quotient, claimed))
-        })
+        let [low, high] = [-step, step].map(|step| self.claim(relation, step));
+        let rung = |at: usize| Rung {
+            quotient: (after[at] - before[at]) / (2.0 * step),
+            excuse: 4.0 * epsilon::<R>() * (after[at].abs() + before[at].abs()) / step
+                + (low[at] - 2.0 * claim[at] + high[at]).abs(),
+        };
+        (0..claim.len()).map(rung).collect()
     }
 
     /// What the derivative of the parent should be, a `step` away.
@@ -122,4 +162,21 @@ impl<R: Real> Sample<'_, R> {
         self.kernel.evaluate(term, piece, [&u, &self.a, &self.b], &mut value);
         value.into_iter().map(Real::widen).collect()
     }
+}
+
+/// The quotient that refutes `claim`, if the `rungs` have one. Zeros count only if `may_be_flat`.
+fn refuting(rungs: &[Rung], claim: f64, allowed: f64, may_be_flat: bool) -> Option<f64> {
+    if !claim.is_finite() {
+        return rungs.iter().map(|rung| rung.quotient).rfind(|quotient| quotient.is_finite());
+    }
+    let may_be_flat = may_be_flat && rungs.iter().all(|rung| rung.quotient == 0.0);
+    let is_plateau = |rungs: &&[Rung]| {
+        let gap = (rungs[0].quotient - claim).abs();
+        rungs.iter().all(|rung| {
+            (rung.quotient != 0.0 || may_be_flat)
+                && gap > allowed + rung.excuse
+                && (rung.quotient - rungs[0].quotient).abs() <= 0.05 * gap
+        })
+    };
+    rungs.windows(PLATEAU).find(is_plateau).map(|rungs| rungs[PLATEAU - 1].quotient)
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use super::term::in_first_component;
 use super::{Nonlinearity, Site, Term};
@@ -11,7 +12,7 @@ use crate::value::{Value, components};
 ///
 /// After [`Force::new`] the closures take values alone. After [`Force::in_space`] or
 /// [`Force::in_time`], which set `VARYING`, they also take the [`Site`].
-/// To give one to several equations, put it in an `Arc`.
+/// A clone shares the closures. [`AnyForce`](super::AnyForce) gives two forces one type.
 ///
 /// ```
 /// use roughwave::nonlinearity::{Force, cos, sin};
@@ -33,7 +34,7 @@ pub struct Force<V, T, const VARYING: bool> {
 
 /// The closures given so far.
 #[allow(unreachable_pub, reason = "a sealed bound")]
-pub trait Closures<V>: Send + Sync + 'static {
+pub trait Closures<V>: Clone + Send + Sync + 'static {
     fn get(&self, term: Term, operands: [V; 3], at: Site) -> Option<V>;
 }
 
@@ -45,7 +46,13 @@ impl<V> Closures<V> for () {
 }
 
 /// The closure for one term, laid over the earlier ones.
-struct Layer<T, G, const TERM: u8>(T, G);
+struct Layer<T, G, const TERM: u8>(T, Arc<G>);
+
+impl<T: Clone, G, const TERM: u8> Clone for Layer<T, G, TERM> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), self.1.clone())
+    }
+}
 
 impl<V, T: Closures<V>, G, const TERM: u8> Closures<V> for Layer<T, G, TERM>
 where
@@ -63,8 +70,10 @@ macro_rules! layer {
         Force {
             terms: Layer::<_, _, { Term::$term as u8 }>(
                 $force.terms,
-                #[inline(always)]
-                move |$operands: [V; 3], $at: Site| $body,
+                Arc::new(
+                    #[inline(always)]
+                    move |$operands: [V; 3], $at: Site| $body,
+                ),
             ),
             depends_on_time: $force.depends_on_time,
             value: PhantomData,
@@ -211,6 +220,12 @@ impl<V: Value, T: Closures<V>, const VARYING: bool> Nonlinearity<V> for Force<V,
     #[inline(always)]
     fn second_time_derivative(&self, u: V, at: Site) -> Option<V> {
         self.terms.get(Term::SecondTimeDerivative, [u; 3], at)
+    }
+}
+
+impl<V, T: Clone, const VARYING: bool> Clone for Force<V, T, VARYING> {
+    fn clone(&self) -> Self {
+        Self { terms: self.terms.clone(), ..*self }
     }
 }
 

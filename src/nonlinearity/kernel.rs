@@ -1,5 +1,6 @@
 //! A nonlinearity as vectorised loops over pieces of the grid, with its type erased.
 
+use std::any::Any;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -7,13 +8,16 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::{Level, Simd};
 
 use super::optimistic::{Fused, Turns, optimistically};
-use super::{Nonlinearity, Piece, Site, Term};
+use super::{AnyForce, Nonlinearity, Piece, Provenance, Site, Term};
 use crate::simd::dispatch;
 use crate::value::{Real, Value, from_components};
 
 /// Slices hold `[point][component]`, for the points of the piece.
 pub(crate) trait Kernel<R>: Send + Sync {
-    fn provides(&self, term: Term) -> bool;
+    /// It asks at the first point of `piece`, where the field is `u`.
+    fn provides(&self, term: Term, piece: Piece<'_>, u: &[R]) -> bool;
+
+    fn provenance(&self) -> Provenance;
 
     fn depends_on_time(&self) -> bool;
 
@@ -28,6 +32,9 @@ pub(crate) trait Kernel<R>: Send + Sync {
 }
 
 pub(crate) fn kernel<V: Value>(nonlinearity: impl Nonlinearity<V>) -> Arc<dyn Kernel<V::Real>> {
+    if let Some(erased) = (&nonlinearity as &dyn Any).downcast_ref::<AnyForce<V>>() {
+        return erased.kernel.clone();
+    }
     Arc::new(Loops { nonlinearity, level: Level::new(), value: PhantomData })
 }
 
@@ -38,8 +45,12 @@ struct Loops<V, N> {
 }
 
 impl<V: Value, N: Nonlinearity<V>> Kernel<V::Real> for Loops<V, N> {
-    fn provides(&self, term: Term) -> bool {
-        term.of(&self.nonlinearity, [V::zeroed(); 3], Piece::PROBE.site(0)).is_some()
+    fn provides(&self, term: Term, piece: Piece<'_>, u: &[V::Real]) -> bool {
+        term.of(&self.nonlinearity, [cast_slice(u)[0]; 3], piece.site(0)).is_some()
+    }
+
+    fn provenance(&self) -> Provenance {
+        self.nonlinearity.provenance()
     }
 
     fn depends_on_time(&self) -> bool {

@@ -19,13 +19,15 @@ mod trig;
 pub use builtin::{Cubic, Free, Phi4, Polynomial, Sine, SineGordon};
 pub use closures::Force;
 pub use exponential::{cosh, exp, ln, sinh, tanh};
+pub use pointers::AnyForce;
 pub use site::Site;
 pub use trig::{cos, sin};
 
-pub(crate) use check::check_at;
+pub(crate) use check::Check;
 pub(crate) use kernel::{Kernel, kernel};
 pub(crate) use piece::{Lattice, Piece};
-pub(crate) use term::Term;
+pub(crate) use site::Parameters;
+pub(crate) use term::{Provenance, Provided, Term};
 
 use crate::value::Value;
 
@@ -33,7 +35,10 @@ use crate::value::Value;
 ///
 /// Only [`force`](Self::force) is required. Each other method returns `None` by default, and a
 /// scheme that needs it is then refused when the solver is built. A method must return `Some`
-/// everywhere or nowhere. Derivatives are real-linear: for |u|²u, f′(u)a = 2|u|²a + u²ā.
+/// everywhere or nowhere. All must be pure: what changes during a run belongs in
+/// [parameters](crate::KleinGordon::with_parameters).
+///
+/// Derivatives are real-linear: for |u|²u, f′(u)a = 2|u|²a + u²ā.
 ///
 /// ```
 /// use roughwave::nonlinearity::{Nonlinearity, Site};
@@ -94,5 +99,10 @@ pub trait Nonlinearity<V: Value>: Send + Sync + 'static {
     /// ∂²f/∂t² at fixed u. LRI3 needs it if f depends on time.
     fn second_time_derivative(&self, u: V, at: Site) -> Option<V> {
         None
+    }
+
+    #[doc(hidden)]
+    fn provenance(&self) -> Provenance {
+        Provenance::Written
     }
 }

@@ -1,9 +1,9 @@
 //! Where and when a few hundred points lie.
 
-use super::Site;
+use super::{Parameters, Site};
 use crate::fourier::Stretch;
 
-/// The places of a rank's points, on the layout's three axes.
+/// The places of a rank's points, on the layout's three axes, and the parameters that hold there.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lattice {
     /// The rows in a plane, and the points in a row.
@@ -14,12 +14,13 @@ pub(crate) struct Lattice {
     pub(crate) origin: [f64; 3],
     /// The step in position from one plane, row and point to the next.
     pub(crate) steps: [[f64; 3]; 3],
+    pub(crate) parameters: Parameters,
 }
 
 impl Lattice {
-    /// One whose points all lie at `origin`.
-    pub(crate) const fn at(origin: [f64; 3]) -> Self {
-        Self { counts: [1.0; 2], first_plane: 0.0, origin, steps: [[0.0; 3]; 3] }
+    /// The same, with all points at `origin`.
+    pub(crate) fn at(self, origin: [f64; 3]) -> Self {
+        Self { origin, steps: [[0.0; 3]; 3], ..self }
     }
 }
 
@@ -31,16 +32,6 @@ pub(crate) struct Piece<'a> {
     /// One for each point.
     pub(crate) coefficients: &'a [f64],
     pub(crate) time: f64,
-}
-
-impl Piece<'static> {
-    /// The origin at time 0.
-    pub(crate) const PROBE: Self = Self {
-        stretch: Stretch::of(0..1),
-        lattice: &Lattice::at([0.0; 3]),
-        coefficients: &[1.0],
-        time: 0.0,
-    };
 }
 
 impl Piece<'_> {
@@ -62,7 +53,12 @@ impl Piece<'_> {
             lattice.origin[axis] + (plane * a[axis] + row * b[axis] + point * c[axis])
         };
         let position = [coordinate(0), coordinate(1), coordinate(2)];
-        Site { position, coefficient: self.coefficients[index], time: self.time }
+        Site {
+            position,
+            coefficient: self.coefficients[index],
+            time: self.time,
+            parameters: lattice.parameters,
+        }
     }
 }
 

@@ -16,7 +16,39 @@ pub enum Term {
     SecondTimeDerivative,
 }
 
+/// Where derivatives come from. Messages about NaN depend on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(unreachable_pub, reason = "it seals the method that returns it")]
+pub enum Provenance {
+    Written,
+    DualNumbers,
+}
+
+/// The terms that a nonlinearity gives. At first that is f alone.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Provided([bool; Term::ALL.len()]);
+
+impl Provided {
+    pub(crate) fn new(is_given: impl FnMut(Term) -> bool) -> Self {
+        Self(Term::ALL.map(is_given))
+    }
+
+    pub(crate) fn has(self, term: Term) -> bool {
+        term == Term::Force || self.0[term as usize]
+    }
+}
+
 impl Term {
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Force,
+        Self::Potential,
+        Self::Derivative,
+        Self::SecondDerivative,
+        Self::TimeDerivative,
+        Self::MixedDerivative,
+        Self::SecondTimeDerivative,
+    ];
+
     /// The term at u in the directions a and b, as far as it takes any.
     #[inline(always)]
     pub(super) fn of<V: Value>(
@@ -37,7 +69,7 @@ impl Term {
     }
 
     /// Its symbol, and the method that supplies it.
-    pub(super) fn names(self) -> (&'static str, &'static str) {
+    pub(crate) fn names(self) -> (&'static str, &'static str) {
         match self {
             Self::Force => ("f", "force"),
             Self::Potential => ("the potential V", "potential"),

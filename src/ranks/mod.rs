@@ -20,6 +20,8 @@ trait Transport: Debug + Sync {
     fn broadcast(&self, root: usize, bytes: &mut [u8]);
     fn exchange(&self, outgoing: &[u8], to: usize, incoming: &mut [u8], from: usize);
     fn abort(&self);
+    /// Runs `work` where the other methods are cheapest.
+    fn host(&self, work: &mut (dyn FnMut() + Send));
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +33,9 @@ pub(crate) struct Ranks {
 
 impl PartialEq for Ranks {
     fn eq(&self, other: &Self) -> bool {
-        (self.rank, self.count) == (other.rank, other.count)
+        self.transport.map(|t| t as *const dyn Transport as *const ())
+            == other.transport.map(|t| t as *const dyn Transport as *const ())
+            || self.count == 1 && other.count == 1
     }
 }
 
@@ -80,17 +84,63 @@ impl Ranks {
 
     /// Turns a failure on any rank into one error on all, so that none waits for another.
     pub(crate) fn agree<T>(self, result: Result<T>) -> Result<T> {
-        let Some(transport) = self.transport else { return result };
-        let Some(rank) = self.least(result.is_err().then_some(self.rank)) else { return result };
-        let own_message = result.as_ref().err().map(Error::to_string).unwrap_or_default();
-        let mut bytes = own_message.clone().into_bytes();
-        let mut len = (bytes.len() as u64).to_le_bytes();
-        transport.broadcast(rank, &mut len);
-        bytes.resize(u64::from_le_bytes(len) as usize, 0);
-        transport.broadcast(rank, &mut bytes);
-        let message = String::from_utf8_lossy(&bytes).into_owned();
+        if self.transport.is_none() {
+            return result;
+        }
+        let own = result.as_ref().err().map(Error::to_string);
+        let Some((rank, message)) = self.first_message(own.clone()) else { return result };
         // An error that every rank met by itself keeps its type.
-        if self.all(message == own_message) { result } else { Err(Error::OnRank { rank, message }) }
+        if self.all(own.as_ref() == Some(&message)) {
+            result
+        } else {
+            Err(Error::OnRank { rank, message })
+        }
+    }
+
+    /// The lowest rank that has a message, and that message.
+    pub(crate) fn first_message(self, own: Option<String>) -> Option<(usize, String)> {
+        let Some(transport) = self.transport else { return own.map(|message| (0, message)) };
+        let rank = self.least(own.as_ref().map(|_| self.rank))?;
+        let mut bytes = own.unwrap_or_default().into_bytes();
+        let len = self.max(if rank == self.rank { bytes.len() as f64 } else { 0.0 });
+        bytes.resize(len as usize, 0);
+        // MPI may refuse the address of an empty slice.
+        if !bytes.is_empty() {
+            transport.broadcast(rank, &mut bytes);
+        }
+        Some((rank, String::from_utf8_lossy(&bytes).into_owned()))
+    }
+
+    /// Runs `work`, which passes many messages, at the least cost for each.
+    pub(crate) fn in_one_go(self, work: &mut (dyn FnMut() + Send)) {
+        match self.transport {
+            Some(transport) => transport.host(work),
+            None => work(),
+        }
+    }
+
+    /// Shows the first rank's `take` the bytes of all ranks in turn, a message at a time.
+    #[cfg(feature = "checkpoint")]
+    pub(crate) fn funnel(
+        self,
+        own: &[u8],
+        len_of: impl Fn(usize) -> usize,
+        take: &mut dyn FnMut(&[u8]),
+    ) {
+        if self.rank > 0 {
+            return own
+                .chunks(Self::MESSAGE_BYTES)
+                .for_each(|part| self.exchange(part, 0, &mut [], 0));
+        }
+        take(own);
+        let mut buffer = vec![0; Self::MESSAGE_BYTES];
+        for (rank, len) in (1..self.count).map(|rank| (rank, len_of(rank))) {
+            for start in (0..len).step_by(Self::MESSAGE_BYTES) {
+                let part = &mut buffer[..Self::MESSAGE_BYTES.min(len - start)];
+                self.exchange(&[], rank, part, rank);
+                take(part);
+            }
+        }
     }
 
     /// Sends to one rank while receiving from another. An empty slice stands for no message.

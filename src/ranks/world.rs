@@ -1,75 +1,125 @@
-//! The ranks of `MPI_COMM_WORLD`.
+//! Ranks that talk through MPI, on communicators of our own so that no message meets a user's.
+//!
+//! The `mpi` crate's handles cannot cross threads, while a solver can. So one thread owns them all,
+//! and makes every call.
 
-use std::sync::{Mutex, PoisonError};
+use std::cell::RefCell;
+use std::sync::OnceLock;
 
 use mpi::Threading;
 use mpi::collective::SystemOperation;
-use mpi::environment::{Universe, threading_support};
-use mpi::point_to_point::send_receive_into_with_tags;
+use mpi::environment::threading_support;
+use mpi::point_to_point::send_receive_into;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Group, Root, Source};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Ranks, Reduction, Transport};
 use crate::error::{Error, Result};
 
-/// Keeps our messages apart from the user's. Every MPI allows tags up to 32767.
-const TAG: mpi::Tag = 29_303;
-
-/// Holds no handle, because the `mpi` crate's handles cannot cross threads.
+/// A communicator, by its place in [`COMMUNICATORS`].
 #[derive(Debug)]
-struct World;
+struct Channel {
+    owner: &'static ThreadPool,
+    index: usize,
+    /// Its ranks in `MPI_COMM_WORLD`.
+    members: Vec<mpi::Rank>,
+}
+
+thread_local! {
+    /// They are never freed, since a grid is `Copy`. All grids on the same ranks share one.
+    static COMMUNICATORS: RefCell<Vec<(&'static Channel, SimpleCommunicator)>> = const { RefCell::new(Vec::new()) };
+}
 
 impl Ranks {
-    pub(crate) fn world(universe: &Universe) -> Result<Self> {
-        // A threaded step talks to MPI from whichever worker runs it, one call at a time.
+    pub(crate) fn of(communicator: &impl Communicator) -> Result<Self> {
         if threading_support() < Threading::Serialized {
             return Err(Error::Unsupported {
                 what: "an MPI threading level below Serialized",
                 remedy: "start MPI with `mpi::initialize_with_threading(Threading::Serialized)`",
             });
         }
-        let world = universe.world();
-        let (rank, count) = (world.rank() as usize, world.size() as usize);
-        Ok(Self { rank, count, transport: Some(&World) })
+        let ranks: Vec<mpi::Rank> = (0..communicator.size()).collect();
+        let members =
+            communicator.group().translate_ranks(&ranks, &SimpleCommunicator::world().group());
+        let members: Vec<mpi::Rank> =
+            members.into_iter().collect::<Option<_>>().ok_or(Error::Unsupported {
+                what: "a communicator with processes from outside `MPI_COMM_WORLD`",
+                remedy: "start all of them with one `mpirun`",
+            })?;
+        static OWNER: OnceLock<Result<ThreadPool>> = OnceLock::new();
+        let owner = OWNER
+            .get_or_init(|| ThreadPoolBuilder::new().num_threads(1).build().map_err(Error::other));
+        let owner = owner.as_ref().map_err(Error::clone)?;
+        let channel = owner.install(|| Channel::among(members, owner));
+        Ok(Self {
+            rank: communicator.rank() as usize,
+            count: ranks.len(),
+            transport: Some(channel),
+        })
     }
 }
 
-fn with_world(call: impl FnOnce(&SimpleCommunicator)) {
-    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    call(&SimpleCommunicator::world());
+impl Channel {
+    fn among(members: Vec<mpi::Rank>, owner: &'static ThreadPool) -> &'static Self {
+        COMMUNICATORS.with_borrow_mut(|known| {
+            if let Some((channel, _)) = known.iter().find(|(channel, _)| channel.members == members)
+            {
+                return *channel;
+            }
+            let world = SimpleCommunicator::world();
+            let own = if members.iter().copied().eq(0..world.size()) {
+                world.duplicate()
+            } else {
+                world
+                    .split_by_subgroup(&world.group().include(&members))
+                    .expect("this rank is a member")
+            };
+            let channel = Box::leak(Box::new(Self { owner, index: known.len(), members }));
+            known.push((channel, own));
+            channel
+        })
+    }
+
+    fn call(&self, call: impl FnOnce(&SimpleCommunicator) + Send) {
+        self.owner.install(|| COMMUNICATORS.with_borrow(|known| call(&known[self.index].1)));
+    }
 }
 
-impl Transport for World {
+impl Transport for Channel {
     fn reduce(&self, values: &mut [f64], reduction: Reduction) {
         const BATCH: usize = 64;
-        let operation = match reduction {
+        let operation = || match reduction {
             Reduction::Sum => SystemOperation::sum(),
             Reduction::Max => SystemOperation::max(),
         };
         for batch in values.chunks_mut(BATCH) {
             let own = &mut [0.0; BATCH][..batch.len()];
             own.copy_from_slice(batch);
-            with_world(|world| world.all_reduce_into(&*own, batch, operation));
+            self.call(|world| world.all_reduce_into(&*own, batch, operation()));
         }
     }
 
     fn broadcast(&self, root: usize, bytes: &mut [u8]) {
-        with_world(|world| world.process_at_rank(root as mpi::Rank).broadcast_into(bytes));
+        self.call(|world| world.process_at_rank(root as mpi::Rank).broadcast_into(bytes));
     }
 
     fn exchange(&self, outgoing: &[u8], to: usize, incoming: &mut [u8], from: usize) {
-        with_world(|world| {
+        self.call(|world| {
             let [to, from] = [to, from].map(|rank| world.process_at_rank(rank as mpi::Rank));
             match (outgoing.is_empty(), incoming.is_empty()) {
                 (true, true) => {}
-                (false, true) => to.send_with_tag(outgoing, TAG),
-                (true, false) => _ = from.receive_into_with_tag(incoming, TAG),
+                (false, true) => to.send(outgoing),
+                (true, false) => _ = from.receive_into(incoming),
                 (false, false) => {
-                    send_receive_into_with_tags(outgoing, &to, TAG, incoming, &from, TAG);
+                    send_receive_into(outgoing, &to, incoming, &from);
                 }
             }
         });
+    }
+
+    fn host(&self, work: &mut (dyn FnMut() + Send)) {
+        self.owner.install(work);
     }
 
     fn abort(&self) {

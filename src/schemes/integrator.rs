@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::formula::{Level, Recipe, Repeat, State, exp};
+use crate::formula::{Level, Recipe, Repeat, State, absorbed, exp};
 
 /// An explicit one-step scheme U ↦ e^{τL}U + Ψ_τ(U), given by its increment Ψ_τ.
 ///
@@ -96,7 +96,18 @@ macro_rules! through_pointer {
 
 through_pointer!(Box, Arc);
 
-pub(crate) fn one_step(integrator: &dyn Integrator, tau: f64, repeat: Repeat) -> Recipe {
+pub(crate) fn one_step(
+    integrator: &dyn Integrator,
+    tau: f64,
+    repeat: Repeat,
+    has_sponge: bool,
+) -> Recipe {
     let now = Level::Now.at(0.0);
-    Recipe::next(repeat, exp(tau) * &now + integrator.increment(tau, &now))
+    let mut increment = integrator.increment(tau, &now);
+    if has_sponge {
+        // The sponge acts once, on the state in the middle of the step.
+        let middle = exp(tau / 2.0) * &now + exp(-tau / 2.0) * &increment / 2.0;
+        increment = increment + exp(tau / 2.0) * absorbed(middle);
+    }
+    Recipe::step(repeat, tau, exp(tau) * now + increment)
 }

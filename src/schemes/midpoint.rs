@@ -40,14 +40,17 @@ impl<I: Integrator> From<ImplicitMidpoint<I>> for Scheme {
     }
 }
 
-/// The first guess for M, one round of the iteration, and the step from M.
-pub(crate) fn midpoint_recipes(psi: &dyn Integrator, tau: f64) -> [Recipe; 3] {
+/// The first guess for M, one round of the iteration, and the step from M in two parts. In one part,
+/// the rounding of two large tables would not cancel.
+pub(crate) fn midpoint_recipes(psi: &dyn Integrator, tau: f64) -> [Recipe; 4] {
     let h = tau / 2.0;
-    let (drifted, middle) = (exp(h) * Level::Now.at(0.0), Level::Next.at(h));
+    let (drifted, middle) = (exp(h) * Level::Now.at(0.0), Level::Guess.at(h));
     let kick = exp(-h) * psi.increment(h, &middle) - exp(h) * psi.increment(-h, &middle);
+    let guess = |repeat, state| Recipe { outputs: vec![(Level::Guess, h, state)], repeat };
     [
-        Recipe::next(Repeat::Never, drifted.clone()),
-        Recipe::next(Repeat::Iterating, &drifted + kick / 2.0),
-        Recipe::next(Repeat::Never, exp(h) * (2.0 * middle - drifted)),
+        guess(Repeat::Never, drifted.clone()),
+        guess(Repeat::Iterating, &drifted + kick / 2.0),
+        guess(Repeat::Never, 2.0 * &middle - drifted),
+        Recipe::step(Repeat::Never, tau, exp(h) * middle),
     ]
 }

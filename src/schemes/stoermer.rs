@@ -19,7 +19,7 @@ use crate::formula::{Level, Recipe, Repeat, State, exp};
 /// by one: see [`Integrator::order_in_u`]. So [`Lri1`](super::Lri1) is refused.
 ///
 /// There is no guard and no filter. Nothing ties v to u, so in a long run v can drift and spoil the
-/// energy.
+/// energy. The form also magnifies round-off, so it is refused in `f32`.
 ///
 /// ```
 /// use roughwave::prelude::*;
@@ -47,8 +47,8 @@ impl<I: Integrator> From<Stoermer<I>> for Scheme {
 }
 
 pub(super) fn stoermer_step(psi: &dyn Integrator, tau: f64) -> Recipe {
-    let (older, now) = (Level::Next.at(-tau), Level::Now.at(0.0));
+    let (older, now) = (Level::Before.at(-tau), Level::Now.at(0.0));
     let [ahead, behind] = [tau, -tau].map(|tau| exp(tau) * &now + psi.increment(tau, &now));
     let defect = behind - older;
-    Recipe::next(Repeat::Stepping, ahead + State::new(defect.u, -defect.v))
+    Recipe::step(Repeat::Stepping, tau, ahead + State::new(defect.u, -defect.v))
 }

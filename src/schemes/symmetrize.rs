@@ -72,7 +72,7 @@ impl<I: Integrator> From<Symmetrize<I>> for Scheme {
 pub(super) fn two_step(psi: &dyn Integrator, tau: f64) -> Recipe {
     let (older, now) = levels(tau);
     let next = exp(2.0 * tau) * (older - psi.increment(-tau, &now)) + psi.increment(tau, &now);
-    Recipe::next(Repeat::Stepping, next)
+    Recipe::step(Repeat::Stepping, tau, next)
 }
 
 /// Leaves the parasite's share Z of Uⁿ in `Spare`, in two runs so that each needs no more memory
@@ -84,9 +84,9 @@ pub(crate) fn estimate_recipes(psi: &dyn Integrator, tau: f64, for_filter: bool)
     let (older, now) = levels(tau);
     let (forward, backward) = (Level::Spare.at(0.0), backward_increment(psi, tau, &now));
     let parasite = (2.0 * (&now - exp(tau) * &older) - &forward + &backward) / 4.0;
-    let mut outputs = vec![(Level::Spare, parasite)];
-    outputs.extend(for_filter.then(|| (Level::Memo, forward + backward)));
-    [Recipe::once([(Level::Spare, psi.increment(tau, &older))]), Recipe::once(outputs)]
+    let mut outputs = vec![(Level::Spare, 0.0, parasite)];
+    outputs.extend(for_filter.then(|| (Level::Memo, 0.0, forward + backward)));
+    [Recipe::once([(Level::Spare, 0.0, psi.increment(tau, &older))]), Recipe::once(outputs)]
 }
 
 /// Follows [`estimate_recipes`]: takes Z out of both levels, then repairs the change W that this
@@ -95,19 +95,22 @@ pub(crate) fn filter_recipes(psi: &dyn Integrator, tau: f64) -> [Recipe; 4] {
     let (older, now) = levels(tau);
     let (z, memo) = (Level::Spare.at(0.0), Level::Memo.at(0.0));
     let corrected = |of_older: &State, of_now: &State| {
-        Recipe::once([(Level::Next, &older + exp(-tau) * of_older), (Level::Now, &now + of_now)])
+        Recipe::once([
+            (Level::Before, -tau, &older + exp(-tau) * of_older),
+            (Level::Now, 0.0, &now + of_now),
+        ])
     };
     [
         corrected(&z, &-&z),
-        Recipe::once([(Level::Memo, psi.increment(tau, &older) - &memo)]),
-        Recipe::once([(Level::Memo, (backward_increment(psi, tau, &now) + &memo) / 4.0)]),
+        Recipe::once([(Level::Memo, 0.0, psi.increment(tau, &older) - &memo)]),
+        Recipe::once([(Level::Memo, 0.0, (backward_increment(psi, tau, &now) + &memo) / 4.0)]),
         corrected(&memo, &memo),
     ]
 }
 
 /// Uⁿ⁻¹ and Uⁿ.
 fn levels(tau: f64) -> (State, State) {
-    (Level::Next.at(-tau), Level::Now.at(0.0))
+    (Level::Before.at(-tau), Level::Now.at(0.0))
 }
 
 /// Ψ_{−τ}(Uⁿ), carried back to the time of Uⁿ.

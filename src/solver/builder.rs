@@ -5,8 +5,9 @@ use ndarray::{ArrayRef, ArrayView3, Dimension};
 use super::programs::Programs;
 use super::{Neighbour, Shown, Solver};
 use crate::engine::{Binding, Engine, LinearPart, Moment};
-use crate::equation::{Discrete, KleinGordon};
+use crate::equation::{Discrete, KleinGordon, Pace};
 use crate::error::{Error, Result, finite_result, require, require_finite};
+use crate::flow::require_damping;
 use crate::formula::Level;
 use crate::schemes::{Form, Scheme};
 use crate::value::Value;
@@ -77,8 +78,8 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
 
     /// Sets the most threads to use. Results have the same bits for any number.
     ///
-    /// The default is rayon's current pool, or one thread for each of several MPI ranks. Small and
-    /// 1D grids always use one.
+    /// The default is rayon's current pool, or one thread for each of several MPI ranks. A grid gets
+    /// at most one for every 2¹⁷ points.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }
@@ -95,6 +96,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// - [`Error::ShapeMismatch`] or [`Error::NonFiniteData`] for a bad array.
     /// - [`Error::InvalidParameter`] or [`Error::InvalidDispersion`] for a bad τ or setting.
     /// - [`Error::UnstableStep`] if τ is beyond the scheme's stability bound.
+    /// - [`Error::Unsupported`] or [`Error::InconsistentJump`] for settings that do not go together.
     /// - [`Error::MissingTerm`] if the scheme needs a derivative that the nonlinearity lacks.
     /// - [`Error::InconsistentTerm`] or [`Error::NonFiniteForce`] if the nonlinearity fails its check.
     /// - [`Error::InvalidFormula`] if the scheme cannot be compiled.
@@ -129,43 +131,69 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         let grid = self.equation.grid();
         let second = [grid.checked("u1", u1)?, grid.checked("v1", v1)?];
         let mut solver = self.start(u0, v0)?;
-        load(&solver.discrete, &mut solver.engine, Level::Next, second)?;
+        solver.discrete.load(second, solver.engine.state_mut(Binding::FIRST.place(Level::Next)))?;
         solver.neighbour = Neighbour::Ahead;
         Ok(solver)
     }
 
     fn start_from(self, data: [ArrayView3<'_, V>; 2]) -> Result<Solver<V, D>> {
-        let (discrete, mut engine) = self.prepare()?;
-        if self.checks_nonlinearity {
-            discrete.check_nonlinearity(data, self.start_time)?;
+        let (mut discrete, mut engine) = self.prepare()?;
+        let time = self.start_time;
+        discrete.set_background(time, self.tau)?;
+        discrete.load(data, engine.state_mut(Binding::FIRST.place(Level::Now)))?;
+        self.meet_data(&mut discrete, &mut engine, data, time)?;
+        self.begin(discrete, engine, time)
+    }
+
+    /// Tries f on the `data` that the engine holds, and hands f to the engine.
+    pub(super) fn meet_data(
+        &self,
+        discrete: &mut Discrete<V, D>,
+        engine: &mut Engine<V::Real>,
+        data: [ArrayView3<'_, V>; 2],
+        time: f64,
+    ) -> Result<()> {
+        discrete.learn_terms(data[0], time);
+        engine.set_collocation(discrete.collocation.clone());
+        if !self.checks_nonlinearity {
+            return Ok(());
         }
-        load(&discrete, &mut engine, Level::Now, data)?;
+        let [_, v] = engine.state(Binding::FIRST.place(Level::Now));
+        let [stiff, plain] = [
+            discrete.frequencies.weighted_power(v, f64::abs),
+            discrete.frequencies.weighted_power(v, |_| 1.0),
+        ];
+        let frequency =
+            ((stiff[0] + stiff[1]) / (plain[0] + plain[1]).max(f64::MIN_POSITIVE)).sqrt();
+        discrete.check_nonlinearity(data, Pace { time, tau: self.tau, frequency })
+    }
+
+    /// Starts a run from the engine's state at `time`.
+    pub(super) fn begin(
+        self,
+        discrete: Discrete<V, D>,
+        mut engine: Engine<V::Real>,
+        time: f64,
+    ) -> Result<Solver<V, D>> {
         if self.shift == Shift::FromData {
-            let slope = engine.slopes(Binding::FIRST.place(Level::Now), self.start_time).mean;
+            let slope = engine.slopes(Binding::FIRST.place(Level::Now), time).mean;
             (engine.linear.shift, engine.ffts) =
                 ((-finite_result("the mean of f′", slope)?).max(0.0), 0);
         }
-        let moment = Moment { origin: self.start_time, index: 0, tau: self.tau };
+        let moment = Moment { origin: time, index: 0, tau: self.tau };
         let mut solver = Solver::assemble(discrete, self.scheme, engine, moment)?;
         solver.check_stability(self.tau).map(|()| solver)
     }
 
     /// Checks the settings, and makes an engine with no data.
     pub(super) fn prepare(&self) -> Result<(Discrete<V, D>, Engine<V::Real>)> {
-        require("τ", self.tau, self.tau.is_normal(), "finite and not zero")?;
+        check_combination(&self.equation, &self.scheme, self.tau)?;
         require_finite("the start time", self.start_time)?;
-        if self.scheme.form == Form::Stoermer && self.scheme.order() == 0 {
-            return Err(Error::Unsupported {
-                what: "`Stoermer` on an integrator whose u has order 1, which would not converge,",
-                remedy: "use `Symmetrize`, or state a higher `order_in_u` if it has one",
-            });
-        }
         let shift = if let Shift::Given(shift) = self.shift { shift } else { 0.0 };
         require_finite("the shift", shift)?;
         let discrete = Discrete::new(self.equation.clone(), self.threads)?;
-        let flow = &discrete.flow;
-        let linear =
-            LinearPart { symbols: flow.symbols.clone(), mass_squared: flow.mass_squared(), shift };
+        let (frequencies, damping) = (discrete.frequencies.clone(), self.equation.damping);
+        let linear = LinearPart { frequencies, shift, damping, is_lifted: false };
         let is_filtered = matches!(self.scheme.form, Form::TwoStep { filtered: true, .. });
         let highest = if is_filtered { Level::Memo } else { Level::Spare };
         let engine = Engine::new(discrete.collocation.clone(), linear, highest)?;
@@ -173,17 +201,39 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     }
 }
 
-fn load<V: Value, const D: usize>(
-    discrete: &Discrete<V, D>,
-    engine: &mut Engine<V::Real>,
-    level: Level,
-    fields: [ArrayView3<'_, V>; 2],
+/// Refuses a step, or a scheme, that would be unstable or lose its order on `equation`.
+pub(super) fn check_combination<V: Value, const D: usize>(
+    equation: &KleinGordon<V, D>,
+    scheme: &Scheme,
+    tau: f64,
 ) -> Result<()> {
-    let spectra = engine.state_mut(Binding::FIRST.place(level));
-    fields
-        .into_iter()
-        .zip(spectra)
-        .try_for_each(|(field, to)| discrete.spectra.analyse_into(field, to))
+    require("τ", tau, tau.is_normal(), "finite and not zero")?;
+    require_damping(equation.damping)?;
+    require(
+        "γ|τ|",
+        equation.damping * tau.abs(),
+        equation.damping * tau.abs() <= 2.0,
+        "at most 2; use a smaller τ",
+    )?;
+    let (what, remedy) = match (scheme.form, equation.sponge.is_some()) {
+        (Form::OneStep, true) if tau < 0.0 => {
+            ("a sponge with a negative τ, which would amplify,", "run forwards")
+        }
+        (Form::TwoStep { .. } | Form::Stoermer | Form::Midpoint, true) => (
+            "a sponge with a two-step or implicit scheme",
+            "use an explicit one-step scheme, such as `WarpedGauss`",
+        ),
+        (Form::Stoermer, _) if scheme.order() == 0 => (
+            "`Stoermer` on an integrator whose u has order 1, which would not converge,",
+            "use `Symmetrize`, or state a higher `order_in_u` if it has one",
+        ),
+        (Form::Stoermer, _) if size_of::<V::Real>() < size_of::<f64>() => (
+            "`Stoermer` in f32, where round-off would swamp its second differences,",
+            "use f64, or `Symmetrize`",
+        ),
+        _ => return Ok(()),
+    };
+    Err(Error::Unsupported { what, remedy })
 }
 
 impl<V: Value, const D: usize> Solver<V, D> {
@@ -195,6 +245,9 @@ impl<V: Value, const D: usize> Solver<V, D> {
         moment: Moment,
     ) -> Result<Self> {
         Ok(Self {
+            #[cfg(any(feature = "checkpoint", feature = "zarr"))]
+            run: discrete
+                .identity(engine.state(Binding::FIRST.place(Level::Now)), moment.after(0.0)),
             programs: Programs::compile(&mut engine, &scheme, moment.tau)?,
             discrete,
             scheme,
@@ -208,9 +261,9 @@ impl<V: Value, const D: usize> Solver<V, D> {
         })
     }
 
-    /// √max|f′ + μ| on the last whole step. Its FFT does not count as one of stepping.
+    /// √max|f′ + μ| on the state shown. Its FFT does not count as one of stepping.
     pub(super) fn nonlinear_rate(&mut self) -> f64 {
-        let slopes = self.engine.slopes(self.binding.place(Level::Now), self.moment.after(0.0));
+        let slopes = self.engine.slopes(self.binding.place(self.shown_level()), self.time());
         self.engine.ffts -= 1;
         slopes.largest.sqrt()
     }

@@ -3,7 +3,7 @@
 //! The parasite grows at a rate of at most R = √max|f′ + μ|, so R sets every scale here.
 
 use super::method::Attempt;
-use crate::engine::{Binding, Engine, Moment, Program};
+use crate::engine::{Binding, Engine, LinearPart, Moment, Program};
 use crate::error::{Error, Result};
 use crate::formula::{Level, Recipe};
 use crate::fourier::Spectrum;
@@ -32,26 +32,28 @@ pub(super) struct Watch<R> {
     /// Two that estimate the parasite, then the filter's if there is one.
     programs: Vec<Program<R>>,
     stops: bool,
-    pub(super) record: Record,
+    record: Record,
 }
 
 /// What the measurements so far have shown.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Record {
+struct Record {
     /// The next measurement follows this step, or the first if it is 0.
-    pub(super) due: u64,
+    due: u64,
     /// The largest R so far.
-    pub(super) rate: f64,
+    rate: f64,
     /// R when it last jumped.
-    pub(super) settled_rate: f64,
+    settled_rate: f64,
     /// No alarm before this step: a sudden, barely resolved change in f looks like a parasite.
-    pub(super) quiet_until: u64,
+    quiet_until: u64,
     /// The largest norm of the solution so far.
-    pub(super) scale: f64,
+    scale: f64,
     /// The norm of the first estimate, which is the start-up step's error.
-    pub(super) first_norm: f64,
+    first_norm: f64,
     /// The last estimate over `scale`.
-    pub(super) size: Option<f64>,
+    size: Option<f64>,
+    /// The step after which the two levels last began anew.
+    since: u64,
 }
 
 impl<R: Real> Watch<R> {
@@ -73,6 +75,38 @@ impl<R: Real> Watch<R> {
     pub(super) fn new(scheme: &Scheme, programs: Vec<Program<R>>) -> Option<Self> {
         let stops = matches!(scheme.form, Form::TwoStep { guard: Guard::Stop, .. });
         (!programs.is_empty()).then(|| Self { programs, stops, record: Record::default() })
+    }
+
+    /// The last measure of the parasite.
+    pub(super) fn size(&self) -> Option<f64> {
+        self.record.size
+    }
+
+    /// Forgets the past, since the run begins anew after `step`. One that does so at every step has
+    /// no parasite, and is never measured.
+    pub(super) fn restart(&mut self, step: u64) {
+        self.record = Record { due: step + 2, since: step, ..Record::default() };
+    }
+
+    /// Checkpoints hold this list, so its order must stay. It may grow at its end.
+    #[cfg(feature = "checkpoint")]
+    pub(super) fn export(&self) -> Vec<f64> {
+        let Record { due, rate, settled_rate, quiet_until, scale, first_norm, size, since } =
+            self.record;
+        let counts = [due, quiet_until, since].map(|step| step as f64);
+        [&[rate, settled_rate, scale, first_norm, size.unwrap_or(f64::NAN)][..], &counts].concat()
+    }
+
+    /// Takes a list of [`Self::export`], which may be shorter.
+    #[cfg(feature = "checkpoint")]
+    pub(super) fn import(&mut self, list: &[f64]) {
+        let [rate, settled_rate, scale, first_norm] =
+            [0, 1, 2, 3].map(|at| list.get(at).copied().unwrap_or(0.0));
+        let [due, quiet_until, since] =
+            [5, 6, 7].map(|at| list.get(at).map_or(0, |&step| step as u64));
+        let size = list.get(4).copied().filter(|size| !size.is_nan());
+        self.record =
+            Record { due, rate, settled_rate, quiet_until, scale, first_norm, size, since };
     }
 
     /// Measures and filters if that is due after the step that has reached `moment`.
@@ -116,13 +150,14 @@ impl<R: Real> Watch<R> {
             [] => (record.alarm(tau), (COARSE_STEP / (record.rate * tau)).clamp(1.0, INTERVAL)),
             _ => (FILTERED_ALARM, INTERVAL),
         };
-        let could_have_grown = step as f64 * tau * record.rate >= 3.0 && step >= record.quiet_until;
+        let age = step.saturating_sub(record.since);
+        let could_have_grown = age as f64 * tau * record.rate >= 3.0 && step >= record.quiet_until;
         if self.stops && could_have_grown && size > alarm {
             return Err(Error::Parasite { step, time, size });
         }
         // R is known only from the past, so a young run is measured more often.
         let steps = (interval / (record.rate * tau)).min(LONGEST_INTERVAL) as u64;
-        record.due = step + steps.clamp(1, EARLY_INTERVAL.max(3 * step));
+        record.due = step + steps.clamp(1, EARLY_INTERVAL.max(3 * age));
         run_all(engine, filter)
     }
 }
@@ -159,12 +194,9 @@ fn norm<R: Real>(
     rate: f64,
     without_mean: bool,
 ) -> f64 {
-    let (linear, symbols) = (&engine.linear, &engine.linear.symbols);
-    let weight = |symbol: f64| linear.omega_squared(symbol).abs() + rate * rate;
-    let left_out = if without_mean {
-        (1.0 - 1e3 * epsilon::<R>()) * symbols.weighted_mean_power(u, weight)
-    } else {
-        0.0
-    };
-    (symbols.weighted_power(v, |_| 1.0) + symbols.weighted_power(u, weight) - left_out).sqrt()
+    let LinearPart { frequencies, shift, .. } = &engine.linear;
+    let [mean, rest] = frequencies.weighted_power(u, |square| (square + shift).abs() + rate * rate);
+    let share_of_mean = if without_mean { 1e3 * epsilon::<R>() } else { 1.0 };
+    (frequencies.weighted_power(v, |_| 1.0).iter().sum::<f64>() + rest + share_of_mean * mean)
+        .sqrt()
 }

@@ -11,7 +11,7 @@ const MOST_ROUNDS: u32 = 100;
 #[derive(Clone)]
 pub(super) enum Method<R> {
     Explicit(Program<R>),
-    Midpoint { guess: Program<R>, round: Program<R>, finish: Program<R> },
+    Midpoint { guess: Program<R>, round: Program<R>, finish: [Program<R>; 2] },
 }
 
 /// The step under way, as errors name it.
@@ -23,7 +23,7 @@ pub(super) struct Attempt {
 
 impl Attempt {
     pub(super) fn blow_up(self) -> Error {
-        Error::BlowUp { step: self.step, time: self.time }
+        Error::BlowUp { step: self.step, time: self.time, cause: None }
     }
 
     pub(super) fn check(self, outcome: Outcome) -> Result<()> {
@@ -33,13 +33,19 @@ impl Attempt {
 
 impl<R: Real> Method<R> {
     /// `repeated` says that one such step will follow another.
-    pub(super) fn recipes(scheme: &Scheme, tau: f64, repeated: bool) -> Vec<Recipe> {
+    pub(super) fn recipes(
+        scheme: &Scheme,
+        tau: f64,
+        repeated: bool,
+        has_sponge: bool,
+    ) -> Vec<Recipe> {
         match scheme.form {
             Form::Midpoint => midpoint_recipes(&*scheme.integrator, tau).into(),
             _ => vec![one_step(
                 &*scheme.integrator,
                 tau,
                 if repeated { Repeat::Stepping } else { Repeat::Never },
+                has_sponge,
             )],
         }
     }
@@ -48,7 +54,9 @@ impl<R: Real> Method<R> {
     pub(super) fn new(scheme: &Scheme, programs: &mut impl Iterator<Item = Program<R>>) -> Self {
         let mut next = || programs.next().expect("one program for each recipe");
         match scheme.form {
-            Form::Midpoint => Self::Midpoint { guess: next(), round: next(), finish: next() },
+            Form::Midpoint => {
+                Self::Midpoint { guess: next(), round: next(), finish: [next(), next()] }
+            }
             _ => Self::Explicit(next()),
         }
     }
@@ -67,7 +75,7 @@ impl<R: Real> Method<R> {
             Self::Midpoint { guess, round, finish } => {
                 attempt.check(run(guess))?;
                 iterate(|| run(round), epsilon::<R>(), attempt)?;
-                attempt.check(run(finish))
+                finish.iter().try_for_each(|part| attempt.check(run(part)))
             }
         }
     }

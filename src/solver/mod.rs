@@ -1,12 +1,15 @@
 //! Time, history, guards and observers.
 
 mod builder;
+mod changes;
 #[cfg(feature = "checkpoint")]
 mod checkpoint;
+mod failure;
 mod guard;
 mod method;
 mod observe;
 mod programs;
+mod sampling;
 mod stepping;
 mod tolerance;
 
@@ -15,6 +18,7 @@ use std::fmt;
 pub use builder::{Shift, SolverBuilder};
 #[cfg(feature = "checkpoint")]
 pub use checkpoint::Checkpoint;
+pub use sampling::Sample;
 pub use tolerance::{Solution, solve_to_tolerance};
 
 use ndarray::{ArrayRef, Dimension};
@@ -26,7 +30,7 @@ use crate::error::{Error, Result};
 use crate::schemes::Scheme;
 use crate::value::Value;
 
-/// An equation, a scheme with a fixed step τ, and the state that they have reached.
+/// An equation, a scheme with a step τ, and the state that they have reached.
 ///
 /// Whole steps lie at the start time plus n·τ. A time between them is reached by a *side step* from
 /// the last whole one, which leaves the history alone: results do not depend on when one looks.
@@ -46,8 +50,8 @@ use crate::value::Value;
 /// ```
 #[derive(Clone)]
 pub struct Solver<V: Value, const D: usize> {
-    discrete: Discrete<V, D>,
-    scheme: Scheme,
+    pub(crate) discrete: Discrete<V, D>,
+    pub(crate) scheme: Scheme,
     engine: Engine<V::Real>,
     programs: Programs<V::Real>,
     binding: Binding,
@@ -58,6 +62,9 @@ pub struct Solver<V: Value, const D: usize> {
     steps: u64,
     shown: Shown,
     failure: Option<Error>,
+    /// A number from the first state and f there, by which a recording knows its run.
+    #[cfg(any(feature = "checkpoint", feature = "zarr"))]
+    pub(crate) run: u64,
 }
 
 /// What a two-step scheme holds beside the last whole step.
@@ -75,6 +82,13 @@ enum Shown {
     /// The last whole step, under a time that is its own to round-off.
     Whole(f64),
     Side(f64),
+}
+
+impl Shown {
+    fn time(self) -> f64 {
+        let (Self::Whole(time) | Self::Side(time)) = self;
+        time
+    }
 }
 
 impl<V: Value, const D: usize> Solver<V, D> {
@@ -105,8 +119,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
 
     /// The time of the state shown.
     pub fn time(&self) -> f64 {
-        let (Shown::Whole(time) | Shown::Side(time)) = self.shown;
-        time
+        self.shown.time()
     }
 
     /// The step τ.
@@ -139,7 +152,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
     ///
     /// It is `None` before the first step, and without a [`Guard`](crate::schemes::Guard) or filter.
     pub fn parasite(&self) -> Option<f64> {
-        self.programs.watch.as_ref().and_then(|watch| watch.record.size)
+        self.programs.watch.as_ref().and_then(|watch| watch.size())
     }
 }
 

@@ -1,10 +1,10 @@
 //! Reading a solver's state. Nothing here changes a later result.
 
-use ndarray::{Array, Dim, Dimension};
+use ndarray::{Array, Array2, Dim, Dimension};
 use num_complex::Complex;
 
 use super::{Shown, Solver};
-use crate::equation::Energy;
+use crate::equation::{Energy, Statistics};
 use crate::error::Result;
 use crate::formula::Level;
 use crate::fourier::Spectrum;
@@ -19,7 +19,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
     where
         Dim<[usize; D]>: Dimension,
     {
-        self.field(self.spectra()[0])
+        self.field(self.discrete.u(self.spectra()[0]))
     }
 
     /// The rate v = u_t, as [`u`](Self::u).
@@ -27,7 +27,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
     where
         Dim<[usize; D]>: Dimension,
     {
-        self.field(self.spectra()[1])
+        self.field(self.discrete.v(self.spectra()[1]))
     }
 
     /// The energy ∫ |v|²/2 + |∇u|²/2 + m²|u|²/2 + V(u).
@@ -45,6 +45,49 @@ impl<V: Value, const D: usize> Solver<V, D> {
     /// As [`energy`](Self::energy).
     pub fn energy_parts(&self) -> Result<Energy> {
         self.discrete.energy(self.spectra(), self.time())
+    }
+
+    /// The energy at each point, |v|²/2 + |∇u|²/2 + m²|u|²/2 + V(u). It takes an FFT for each term.
+    ///
+    /// With a dispersion law Λ, the second term is u·Λu/2.
+    ///
+    /// # Errors
+    /// As [`energy`](Self::energy).
+    pub fn energy_density(&self) -> Result<Array<f64, Dim<[usize; D]>>>
+    where
+        Dim<[usize; D]>: Dimension,
+    {
+        Ok(self
+            .discrete
+            .grid()
+            .array_from(self.discrete.energy_density(self.spectra(), self.time())?))
+    }
+
+    /// The means, variances and energies of each real component. A complex field has two.
+    ///
+    /// It takes no FFT, unless there are Dirichlet walls, wall values or a jump.
+    ///
+    /// # Errors
+    /// [`Error::NonFiniteResult`](crate::Error::NonFiniteResult) if a sum overflows.
+    pub fn statistics(&self) -> Result<Vec<Statistics>> {
+        self.discrete.statistics(self.spectra())
+    }
+
+    /// u and v at any `position` in the box, by the series that the solver holds.
+    ///
+    /// It costs a fraction of [`u`](Self::u), once a first call has listed the modes. A periodic axis
+    /// takes any coordinate.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if a coordinate is not finite, or
+    /// lies beyond a wall.
+    pub fn at(&self, position: [f64; D]) -> Result<(V, V)> {
+        let [w, v] = self.spectra();
+        let [u, v] = self
+            .discrete
+            .spectra
+            .interpolate([self.discrete.with_curve(w).view(), v.reborrow()], position)?;
+        Ok((u, v))
     }
 
     /// The momentum −∫ v·∇u.
@@ -65,17 +108,27 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.discrete.short_wave_share(self.spectra())
     }
 
-    pub(crate) fn spectra(&self) -> [Spectrum<'_, V::Real>; 2] {
-        let level = if matches!(self.shown, Shown::Side(_)) { Level::Spare } else { Level::Now };
-        self.engine.state(self.binding.place(level))
+    pub(super) fn shown_level(&self) -> Level {
+        if matches!(self.shown, Shown::Side(_)) { Level::Spare } else { Level::Now }
     }
 
-    fn field(&self, spectrum: Spectrum<'_, V::Real>) -> Array<V, Dim<[usize; D]>>
+    /// The state shown, without its background.
+    pub(crate) fn spectra(&self) -> [Spectrum<'_, V::Real>; 2] {
+        self.engine.state(self.binding.place(self.shown_level()))
+    }
+
+    /// The same, as [`Spectra`](crate::grid::Spectra) would give it.
+    pub(crate) fn whole_spectra(&self) -> [Array2<V::Real>; 2] {
+        let [w, v] = self.spectra();
+        [self.discrete.with_curve(w).into_owned(), v.to_owned()]
+    }
+
+    fn field(&self, values: Result<Vec<V>>) -> Array<V, Dim<[usize; D]>>
     where
         Dim<[usize; D]>: Dimension,
     {
         // Every stored coefficient was checked to be small enough to sum.
-        self.discrete.spectra.synthesise(spectrum).unwrap_or_else(|error| panic!("{error}"))
+        self.discrete.grid().array_from(values.unwrap_or_else(|error| panic!("{error}")))
     }
 }
 

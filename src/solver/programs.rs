@@ -18,7 +18,8 @@ pub(super) struct Programs<R> {
 impl<R: Real> Programs<R> {
     #[inline(never)]
     pub(super) fn compile(engine: &mut Engine<R>, scheme: &Scheme, tau: f64) -> Result<Self> {
-        let mut recipes = Method::<R>::recipes(scheme, tau, !scheme.has_two_levels());
+        let mut recipes =
+            Method::<R>::recipes(scheme, tau, !scheme.has_two_levels(), engine.has_sponge());
         recipes.extend(scheme.two_level_step(tau));
         // These come last, so that they cannot alter the others' tables.
         recipes.extend(Watch::<R>::recipes(scheme, tau));

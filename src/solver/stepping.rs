@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::builder::check_combination;
 use super::method::{Attempt, Method};
 use super::programs::Programs;
 use super::{Neighbour, Shown, Solver};
@@ -12,6 +13,9 @@ use crate::value::Value;
 
 /// Beyond this, a count of steps is no longer exact as an `f64`.
 const MOST_STEPS: f64 = (1_u64 << 53) as f64;
+
+/// However a time was summed, it may miss a whole step by at most this share of τ.
+const LARGEST_DRIFT: f64 = 1e-4;
 
 /// The way to a time.
 struct Route {
@@ -28,7 +32,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.take_steps(1)
     }
 
-    /// Goes to exactly `time`, by whole steps and then, if need be, a side step.
+    /// Goes to exactly `time`, by whole steps and then, if need be, a side step. A time that misses a
+    /// whole step only by round-off, as a sum of many 0.1 does, counts as that step.
     ///
     /// # Errors
     /// [`Error::WrongDirection`] if `time` lies behind, and [`Error::InvalidParameter`] if it is not
@@ -85,9 +90,11 @@ impl<V: Value, const D: usize> Solver<V, D> {
     ///
     /// # Errors
     /// The error that ended this run, if any, or [`Error::InvalidFormula`] or [`Error::TooLarge`] if
-    /// the scheme cannot be compiled for −τ. The solver is then unchanged.
+    /// the scheme cannot be compiled for −τ, or [`Error::Unsupported`] with a sponge. The solver is
+    /// then unchanged.
     pub fn reverse(&mut self) -> Result<()> {
         self.check_sound()?;
+        check_combination(self.equation(), &self.scheme, -self.moment.tau)?;
         self.programs = Programs::compile(&mut self.engine, &self.scheme, -self.moment.tau)?;
         self.moment = Moment { index: -self.moment.index, tau: -self.moment.tau, ..self.moment };
         self.neighbour = match self.neighbour {
@@ -107,7 +114,17 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.check_sound()?;
         require_finite("the target time", target)?;
         let (Moment { origin, index, tau }, time) = (self.moment, self.time());
-        let round_off = 4.0 * f64::EPSILON * target.abs().max(origin.abs());
+        // Each addition in the caller's sum may have rounded. If its last result counted as a whole
+        // step, the error so far is known.
+        let unit = f64::EPSILON * target.abs().max(origin.abs());
+        let drift = if let Shown::Whole(time) = self.shown {
+            (time - self.moment.after(0.0)).abs()
+        } else {
+            0.0
+        };
+        let additions = 16.0 * (1.0 + ((target - origin) / tau).abs());
+        let summed = drift + (additions * unit).min(1e-2 * LARGEST_DRIFT * tau.abs());
+        let round_off = summed.min(LARGEST_DRIFT * tau.abs()).max(4.0 * unit);
         if (time - target) * tau.signum() > round_off {
             return Err(Error::WrongDirection { target, time, tau });
         }
@@ -126,8 +143,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.check_sound()?;
         let result =
             self.engine.threads().install(|| (0..count).try_for_each(|_| self.take_step()));
-        self.failure = result.clone().err();
-        result
+        self.failure = result.err().map(|failure| self.explained(failure, None));
+        self.check_sound()
     }
 
     fn take_step(&mut self) -> Result<()> {
@@ -152,21 +169,28 @@ impl<V: Value, const D: usize> Solver<V, D> {
     }
 
     /// A failed side step does not end the run: the history is untouched.
-    fn finish(&mut self, end: Shown) -> Result<()> {
+    pub(super) fn finish(&mut self, end: Shown) -> Result<()> {
         if let Shown::Side(time) = end
             && end != self.shown
         {
             let origin = self.moment.after(0.0);
             self.shown = Shown::Whole(origin);
             let moment = Moment { origin, index: 0, tau: time - origin };
-            let recipes = Method::<V::Real>::recipes(&self.scheme, moment.tau, false);
+            let recipes = Method::<V::Real>::recipes(
+                &self.scheme,
+                moment.tau,
+                false,
+                self.engine.has_sponge(),
+            );
             let programs = self.engine.compile(&self.scheme.to_string(), moment.tau, &recipes)?;
             let method = Method::new(&self.scheme, &mut programs.into_iter());
             let binding = self.binding.swapped(Level::Next, Level::Spare);
             let attempt = Attempt { step: self.steps + 1, time };
-            self.engine
+            let result = self
+                .engine
                 .threads()
-                .install(|| method.step(&mut self.engine, binding, moment, attempt))?;
+                .install(|| method.step(&mut self.engine, binding, moment, attempt));
+            result.map_err(|failure| self.explained(failure, Some((&method, binding, moment))))?;
         }
         self.shown = end;
         Ok(())

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayRef, Dimension};
 
 use super::{Convergence, Problem, Trial};
 use crate::error::{Error, Result, finite_result, require, require_finite};
-use crate::fourier::Spectrum;
+use crate::fourier::Threads;
 use crate::grid::{Grid, Spectra};
 use crate::schemes::Scheme;
 use crate::value::Value;
@@ -23,6 +23,8 @@ type Pair<R> = [Array2<R>; 2];
 
 /// Shen and Wang's error measure: ‖u − u*‖₁/‖u*‖₁ + ‖v − v*‖₀/‖v*‖₀, where `exact` is (u*, v*).
 ///
+/// With a jump or wall values, the straight line that has them is first taken from u*.
+///
 /// # Errors
 /// If an array has the wrong shape or is not finite, or u* or v* is zero.
 pub fn relative_error<V: Value, const D: usize>(
@@ -30,26 +32,19 @@ pub fn relative_error<V: Value, const D: usize>(
     computed: (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
     exact: (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
 ) -> Result<f64> {
-    let spectra = grid.spectra();
-    let [u, v] = analyse(&spectra, computed)?;
-    distance(&spectra, [u.view(), v.view()], &analyse(&spectra, exact)?, PAPER_NORMS)
-}
-
-fn analyse<V: Value, const D: usize>(
-    spectra: &Spectra<V, D>,
-    (u, v): (&ArrayRef<V, impl Dimension>, &ArrayRef<V, impl Dimension>),
-) -> Result<Pair<V::Real>> {
-    Ok([spectra.analyse("u", u)?, spectra.analyse("v", v)?])
+    let spectra = grid.spectra()?;
+    let computed = spectra.analyse_pair(["u", "v"], computed.0, computed.1)?;
+    distance(&spectra, &computed, &spectra.analyse_pair(["u", "v"], exact.0, exact.1)?, PAPER_NORMS)
 }
 
 fn distance<V: Value, const D: usize>(
     spectra: &Spectra<V, D>,
-    computed: [Spectrum<'_, V::Real>; 2],
+    computed: &Pair<V::Real>,
     exact: &Pair<V::Real>,
     norms: [f64; 2],
 ) -> Result<f64> {
     let mut sum = 0.0;
-    for ((computed, exact), s) in computed.into_iter().zip(exact).zip(norms) {
+    for ((computed, exact), s) in computed.iter().zip(exact).zip(norms) {
         let size = spectra.norm(exact.view(), s);
         require(
             "the norm of the true u or v",
@@ -57,7 +52,7 @@ fn distance<V: Value, const D: usize>(
             size > 0.0,
             "positive, since errors are relative; choose another time",
         )?;
-        sum += spectra.norm((&computed - exact).view(), s) / size;
+        sum += spectra.norm((computed - exact).view(), s) / size;
     }
     finite_result("the error", sum)
 }
@@ -79,8 +74,8 @@ pub struct Accuracy<V: Value, const D: usize> {
 }
 
 impl<V: Value, const D: usize> Problem<V, D> {
-    fn spectra(&self) -> Spectra<V, D> {
-        Spectra::new(self.equation.grid(), self.equation.layout())
+    fn spectra(&self) -> Result<Spectra<V, D>> {
+        Spectra::new(self.equation.grid(), self.equation.layout(), Threads::ONE)
     }
 
     /// Measures errors against the exact solution (`u`, `v`) at the time `end`.
@@ -94,8 +89,8 @@ impl<V: Value, const D: usize> Problem<V, D> {
         v: &ArrayRef<V, impl Dimension>,
     ) -> Result<Accuracy<V, D>> {
         require_finite("the final time", end)?;
-        let spectra = self.spectra();
-        let solution = analyse(&spectra, (u, v))?;
+        let spectra = self.spectra()?;
+        let solution = spectra.analyse_pair(["u", "v"], u, v)?;
         Ok(Accuracy {
             problem: self.clone(),
             spectra,
@@ -130,13 +125,13 @@ impl<V: Value, const D: usize> Problem<V, D> {
         let solve = |tau: f64| -> Result<Pair<V::Real>> {
             let mut solver = self.solver(&scheme, tau)?;
             solver.advance_to(end)?;
-            Ok(solver.spectra().map(|spectrum| spectrum.to_owned()))
+            Ok(solver.whole_spectra())
         };
         let share = if scheme.order() >= 2 { 1.0 / 3.0 } else { 1.0 };
         let (solution, coarser) = (solve(tau)?, Some((solve(2.0 * tau)?, share)));
         Ok(Accuracy {
             problem: self.clone(),
-            spectra: self.spectra(),
+            spectra: self.spectra()?,
             end,
             solution,
             coarser,
@@ -191,6 +186,8 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
             match self.unchecked_trial(&scheme, self.end / steps) {
                 Ok(trial) if trial.error <= tolerance => return Ok(trial),
                 Ok(_) | Err(Error::NonFiniteResult { .. } | Error::UnstableStep { .. }) => {}
+                Err(Error::InvalidParameter { .. })
+                    if self.problem.equation.damping * self.end.abs() > 2.0 * steps => {}
                 Err(failure) if failure.is_failed_run() => {}
                 Err(error) => return Err(error),
             }
@@ -208,13 +205,13 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         let mut solver = self.problem.solver(scheme, tau)?;
         solver.advance_to(self.end)?;
         let seconds = start.elapsed().as_secs_f64();
-        let error = self.distance(solver.spectra())?;
+        let error = self.distance(&solver.whole_spectra())?;
         Ok(Trial { tau, steps: solver.steps(), ffts: solver.fft_count(), seconds, error })
     }
 
     fn check_reference(&self, error: f64) -> Result<()> {
-        let Some(([u, v], share)) = &self.coarser else { return Ok(()) };
-        let uncertainty = share * self.distance([u.view(), v.view()])?;
+        let Some((coarser, share)) = &self.coarser else { return Ok(()) };
+        let uncertainty = share * self.distance(coarser)?;
         if REFERENCE_MARGIN * uncertainty <= error {
             Ok(())
         } else {
@@ -222,7 +219,7 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         }
     }
 
-    fn distance(&self, computed: [Spectrum<'_, V::Real>; 2]) -> Result<f64> {
+    fn distance(&self, computed: &Pair<V::Real>) -> Result<f64> {
         distance(&self.spectra, computed, &self.solution, self.norms)
     }
 }

@@ -35,18 +35,27 @@ pub struct Conformance {
 
 /// Tests an integrator on a small, smooth sine-Gordon problem. Call it from your own tests.
 ///
+/// The problem has no mass, unless the formula cannot be compiled for ω = 0. It then has m = 1.
+///
 /// # Errors
 /// [`Error::Nonconforming`], with the reason, if it does not converge to the solution for both
 /// signs of τ, falls short of its declared order, or cannot be reversed when symmetrised. Any error
 /// of a run.
 pub fn check_conformance(integrator: impl Integrator) -> Result<Conformance> {
-    let integrator = Arc::new(integrator);
+    let integrator: Arc<dyn Integrator> = Arc::new(integrator);
+    match conformance(integrator.clone(), 0.0) {
+        Err(Error::InvalidFormula { .. }) => conformance(integrator, 1.0),
+        result => result,
+    }
+}
+
+fn conformance(integrator: Arc<dyn Integrator>, mass: f64) -> Result<Conformance> {
     let one_step = Scheme::from(integrator.clone());
     let symmetrized = Scheme::from(Symmetrize::new(integrator).with_guard(Guard::Off));
     let grid = Grid::new([12], [TAU])?;
     let u0 = grid.sample(|[x]| 0.4 + x.cos() - 0.3 * (2.0 * x).sin());
     let v0 = grid.sample(|[x]| 0.7 * x.sin() - 0.5);
-    let problem = Problem::new(KleinGordon::new(grid, SineGordon), &u0, &v0)?;
+    let problem = Problem::new(KleinGordon::new(grid, SineGordon).with_mass(mass), &u0, &v0)?;
     let [forwards, backwards] =
         [1.0, -1.0].map(|end| problem.against_reference(end, Lawson4, end / 1024.0));
     let (forwards, backwards) = (forwards?, backwards?);

@@ -5,13 +5,13 @@ pub(crate) mod quad;
 
 use std::fmt::Debug;
 
+use ndarray::{Array, ArrayRef, ArrayView, CowArray, Dimension};
 use num_complex::Complex;
 use num_traits::{Float, FloatConst};
 
 /// The value of a field at a point: `f64`, `f32`, a [`Complex`] of either, or an array of values.
 ///
-/// Each is a fixed number of real components, and the linear part of the equation acts alike on
-/// all of them. The trait is sealed, and what its private bounds imply is no part of the API.
+/// Each is a fixed number of real components. The trait is sealed, and what its private bounds imply is no part of the API.
 #[diagnostic::on_unimplemented(
     message = "a field cannot hold `{Self}`",
     note = "use `f64`, `f32`, `Complex<_>` or an array of them; write `0.0` rather than `0`"
@@ -41,6 +41,14 @@ pub(crate) mod sealed {
         /// A spelling of the type that checkpoints can rely on.
         fn spelling() -> String;
 
+        /// The lengths of the arrays in it, from the outermost on.
+        fn axes() -> Vec<usize> {
+            Vec::new()
+        }
+
+        /// Whether a real component is a real part, and not an imaginary one.
+        fn is_real_part(component: usize) -> bool;
+
         /// The real or complex product, entry by entry for arrays.
         fn times(self, other: Self) -> Self;
     }
@@ -53,6 +61,10 @@ macro_rules! real {
 
             fn spelling() -> String {
                 stringify!($real).into()
+            }
+
+            fn is_real_part(_: usize) -> bool {
+                true
             }
 
             fn times(self, other: Self) -> Self {
@@ -88,6 +100,10 @@ impl<R: Real> sealed::Components for Complex<R> {
         format!("Complex<{}>", R::spelling())
     }
 
+    fn is_real_part(component: usize) -> bool {
+        component == 0
+    }
+
     fn times(self, other: Self) -> Self {
         self * other
     }
@@ -107,6 +123,14 @@ impl<V: Value, const M: usize> sealed::Components for [V; M] {
         format!("[{}; {M}]", V::spelling())
     }
 
+    fn axes() -> Vec<usize> {
+        [vec![M], V::axes()].concat()
+    }
+
+    fn is_real_part(component: usize) -> bool {
+        V::is_real_part(component % V::COMPONENTS)
+    }
+
     fn times(self, other: Self) -> Self {
         std::array::from_fn(|index| self[index].times(other[index]))
     }
@@ -114,6 +138,32 @@ impl<V: Value, const M: usize> sealed::Components for [V; M] {
 
 impl<V: Value, const M: usize> Value for [V; M] {
     type Real = V::Real;
+}
+
+/// An array of coupled fields as one with a further axis, which is the form that NumPy needs.
+///
+/// It borrows `field` if that is in row order, as a solver's arrays are.
+///
+/// ```
+/// let pairs = roughwave::ndarray::arr1(&[[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]]);
+/// assert_eq!(roughwave::with_field_axis(&pairs)[[2, 0]], 5.0);
+/// ```
+pub fn with_field_axis<V: Value, const M: usize, E: Dimension>(
+    field: &ArrayRef<[V; M], E>,
+) -> CowArray<'_, V, E::Larger> {
+    let shape = [field.shape(), &[M]].concat();
+    let array = match field.as_slice() {
+        Some(values) => ArrayView::from_shape(shape, values.as_flattened()).map(CowArray::from),
+        None => Array::from_shape_vec(shape, field.iter().flatten().copied().collect())
+            .map(CowArray::from),
+    };
+    array.and_then(CowArray::into_dimensionality).expect("it has one more axis")
+}
+
+/// Whether the innermost type of `V` is complex.
+#[cfg(any(feature = "checkpoint", feature = "zarr"))]
+pub(crate) fn is_complex<V: Value>() -> bool {
+    V::COMPONENTS > V::axes().iter().product()
 }
 
 #[inline(always)]

@@ -103,11 +103,11 @@ fn an_undeclared_time_or_coefficient_is_caught() {
 }
 
 #[test]
-fn the_check_can_be_switched_off_for_a_force_with_a_jump() -> Result<()> {
+fn the_check_can_be_switched_off_for_a_derivative_that_is_only_near() -> Result<()> {
     let grid = torus([8]);
-    let jump = Force::new(|u: f64| -u.signum()).with_derivative(|_, _| 0.0);
+    let near = Force::new(|u: f64| -u).with_derivative(|_, a| -0.9 * a);
     let (builder, zero) =
-        (Solver::builder(KleinGordon::new(grid, jump), Lri2, 0.1), grid.sample(|_| 0.0));
+        (Solver::builder(KleinGordon::new(grid, near), Lri2, 0.1), grid.sample(|_| 0.0));
     assert_says(builder.clone().start(&zero, &zero), &["check_nonlinearity(false)"]);
     builder.check_nonlinearity(false).start(&zero, &zero)?.step()
 }

@@ -1,12 +1,16 @@
 //! Saving, resuming, and refusing.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use proptest::prelude::*;
+use roughwave::ndarray::{Dim, Dimension};
 use roughwave::prelude::*;
-use roughwave::{Checkpoint, Error, Result, SolverBuilder};
+use roughwave::{Checkpoint, Error, Result, SolverBuilder, Value};
 use tempfile::TempDir;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use crate::common::*;
 
@@ -143,24 +147,153 @@ fn the_names_of_schemes_are_fixed() {
 fn a_newer_or_foreign_file_is_refused() {
     let (_folder, path) = scratch_file();
     assert!(matches!(Checkpoint::open(&path), Err(Error::Io { .. })));
-    for (member, words) in
-        [("version", ["version 2", "upgrade"]), ("u", ["no checkpoint", "version"])]
-    {
-        let mut file = ndarray_npy::NpzWriter::new(fs::File::create(&path).unwrap());
-        file.add_array(member, &roughwave::ndarray::arr0(2_u32)).unwrap();
-        file.finish().unwrap();
-        assert_says(Checkpoint::open(&path), &words);
-    }
+    let archive = |member: &str| {
+        let mut zip = ZipWriter::new(fs::File::create(&path).unwrap());
+        zip.start_file(member, SimpleFileOptions::default()).unwrap();
+        let header =
+            b"\x93NUMPY\x01\x00\x35\x00{'descr': '<u4', 'fortran_order': False, 'shape': ()}";
+        zip.write_all(&[&header[..], &3_u32.to_le_bytes()].concat()).unwrap();
+        zip.finish().map(|_| Checkpoint::open(&path)).unwrap()
+    };
+    assert!(matches!(archive("version.npy"), Err(Error::NewerCheckpoint { version: 3, .. })));
+    assert!(matches!(archive("u.npy"), Err(Error::DamagedCheckpoint { .. })));
 }
 
 #[test]
-fn a_failed_save_leaves_the_earlier_file() -> Result<()> {
+fn files_of_version_2_open_whole() -> Result<()> {
+    let grid =
+        torus([6, 8]).centred().with_boundaries([Boundary::Dirichlet, Boundary::Periodic])?;
+    let f = Force::in_space(|u: f64, at| at.parameter(0) - u.sin())
+        .with_derivative(|u, a, _| -u.cos() * a);
+    let builder = settings(KleinGordon::new(grid, f).with_damping(0.1).with_parameters(&[0.1]));
+    let (u0, v0) = smooth(&grid);
+    let mut whole = builder.clone().start(&u0, &v0)?;
+    whole.advance_to(2.0)?;
+    whole.set_parameters(&[0.3])?;
+    whole.advance_to(5.05)?;
+    let mut resumed = builder.resume(fixture().with_file_name("checkpoint_v2.npz"))?;
+    assert_eq!((resumed.time(), resumed.equation().parameters()), (5.05, &[0.3][..]));
+    resumed.advance_to(10.0).and(whole.advance_to(10.0))?;
+    assert_close(&fields(&resumed), &fields(&whole), 1e-11, "resumed");
+    Ok(())
+}
+
+#[test]
+fn every_kind_of_box_resumes_bit_for_bit() -> Result<()> {
+    use Boundary::{Dirichlet, Jump, Neumann, Periodic};
+    let (_folder, path) = scratch_file();
+    let jump = Jump(std::f64::consts::TAU);
+    for boundaries in [[Periodic; 2], [Neumann, Dirichlet], [jump, Periodic], [jump, Neumann]] {
+        let grid = torus([12, 16]).with_boundaries(boundaries)?;
+        let (u0, v0) = roughwave::data::rough(&grid, 2.0, 1)?;
+        let f = Force::in_time(|u: f64, at| 0.2 - (1.0 + 0.1 * at.time()) * u.sin());
+        let equation =
+            KleinGordon::new(grid, f).with_damping(0.3).with_sponge(&grid.absorbing_layer(1.5)?);
+        let builder = Solver::builder(equation, WarpedGauss, 0.1);
+        let mut whole = builder.clone().start(&u0, &v0)?;
+        whole.advance_to(0.55)?;
+        whole.save(&path)?;
+        let mut resumed = builder.resume(&path)?;
+        resumed.advance_to(1.0).and(whole.advance_to(1.0))?;
+        assert_eq!(fields(&resumed), fields(&whole), "{boundaries:?}");
+    }
+    Ok(())
+}
+
+/// Saves a run of `saved`, which `changed` must not resume unless it is told to.
+fn tells_apart<V: Value, const D: usize>(
+    [saved, changed]: [KleinGordon<V, D>; 2],
+    field: impl Fn([f64; D]) -> V,
+) -> Result<()>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let ((_folder, path), u0) = (scratch_file(), saved.grid().sample(field));
+    let [saved, changed] = [saved, changed].map(|equation| Solver::builder(equation, Strang, 0.01));
+    let mut solver = saved.clone().start(&u0, &u0)?;
+    solver.advance_to(0.02)?;
+    solver.save(&path)?;
+    saved.resume(&path)?;
+    assert!(matches!(changed.clone().resume(&path), Err(Error::CheckpointMismatch { .. })));
+    let resumed = changed.resume_with_changes(&path)?;
+    assert!(fields(&resumed) == fields(&solver) && resumed.time() == 0.02);
+    Ok(())
+}
+
+#[test]
+fn another_force_is_refused_unless_it_is_meant() -> Result<()> {
+    let line = Grid::new([512], [100.0])?;
+    // The field has not reached this impurity.
+    let impurity = |depth: f64| {
+        Force::in_space(move |u: f64, at| {
+            (depth * (-(at.position()[0] - 80.0).powi(2)).exp() - 1.0) * u.sin()
+        })
+    };
+    tells_apart([0.1, 0.9].map(|depth| KleinGordon::new(line, impurity(depth))), |[x]| {
+        (-(x - 20.0).powi(2)).exp()
+    })?;
+    let coupling =
+        |kappa: f64| Force::new(move |[p, q]: [f64; 2]| [kappa * (q - p), kappa * (p - q)]);
+    tells_apart([0.1, 50.0].map(|kappa| KleinGordon::new(line, coupling(kappa))), |[x]| {
+        [x.sin(), 0.3]
+    })?;
+    let square = Grid::new([512; 2], [100.0; 2])?;
+    let single = |depth: f64| {
+        let dip = square.sample(|[x, y]| 1.0 - depth * (-(x - 70.0).hypot(y - 30.0).powi(2)).exp());
+        KleinGordon::new(square, Force::in_space(|u: f32, at| -at.coefficient() as f32 * u))
+            .with_coefficient(&dip)
+    };
+    tells_apart([0.1, 0.0].map(single), |_| 0.5)?;
+    let plain = KleinGordon::new(line, Sine);
+    tells_apart([plain.clone(), plain.clone().with_damping(0.1)], |_| 0.5)?;
+    tells_apart([plain.clone(), plain.with_sponge(&line.absorbing_layer(5.0)?)], |_| 0.5)
+}
+
+#[test]
+fn files_are_stored_and_compressed_ones_are_read() -> Result<()> {
     let (folder, path) = scratch_file();
     fixture_run(1.0)?.save(&path)?;
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
-    fs::create_dir(folder.path().join("run.npz.partial")).unwrap();
-    assert!(matches!(fixture_run(2.0)?.save(&path), Err(Error::Io { .. })));
-    assert_eq!(settings(equation()).resume(&path)?.time(), 1.0);
+    let (mut saved, packed) =
+        (ZipArchive::new(fs::File::open(&path)?).unwrap(), folder.path().join("packed.npz"));
+    let mut zip = ZipWriter::new(fs::File::create(&packed)?);
+    for index in 0..saved.len() {
+        let mut member = saved.by_index(index).unwrap();
+        assert_eq!(member.compression(), CompressionMethod::Stored);
+        let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
+        zip.start_file(member.name().unwrap(), options).unwrap();
+        std::io::copy(&mut member, &mut zip)?;
+    }
+    zip.finish().unwrap();
+    assert_eq!(fields(&settings(equation()).resume(packed)?), fields(&fixture_run(1.0)?));
+    Ok(())
+}
+
+#[test]
+fn racing_saves_leave_one_whole_file() -> Result<()> {
+    let ((folder, path), runs) = (scratch_file(), [fixture_run(1.0)?, fixture_run(2.0)?]);
+    for _ in 0..40 {
+        std::thread::scope(|scope| {
+            runs.iter().for_each(|run| _ = scope.spawn(|| run.save(&path).unwrap()))
+        });
+        settings(equation()).resume(&path)?;
+    }
+    assert_eq!(fs::read_dir(&folder)?.count(), 1);
+    assert!(matches!(runs[0].save(folder.path()), Err(Error::Io { .. })));
+    Ok(())
+}
+
+#[cfg(unix)]
+#[test]
+fn a_save_keeps_links_and_permissions() -> Result<()> {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let ((folder, path), solver) = (scratch_file(), fixture_run(1.0)?);
+    let link = folder.path().join("latest.npz");
+    symlink("run.npz", &link)?;
+    solver.save(&link)?;
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o600))?;
+    solver.save(&link)?;
+    assert!(link.is_symlink());
+    assert_eq!(fs::metadata(&path)?.permissions().mode() & 0o777, 0o600);
     Ok(())
 }
 

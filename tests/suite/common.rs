@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use roughwave::ndarray::{Array, ArrayRef, Dim, Dimension};
 use roughwave::prelude::*;
-use roughwave::study::Convergence;
+use roughwave::study::{Convergence, Problem};
 use roughwave::{Fields, Result, Value};
 
 pub(crate) fn catalogue() -> Vec<Arc<dyn Integrator>> {
@@ -117,6 +117,35 @@ pub(crate) fn assert_close<V: Value<Real = f64>, E: Dimension>(
 #[track_caller]
 pub(crate) fn assert_order(convergence: &Convergence, expected: f64) {
     assert!((convergence.order() - expected).abs() <= 0.15, "expected {expected}\n{convergence}");
+}
+
+/// Strang, LRI2 and LRI3 must come near these `orders` at t = 1, and `WarpedGauss` near Strang's.
+#[track_caller]
+pub(crate) fn assert_rough_orders<V: Value>(
+    equation: KleinGordon<V, 1>,
+    (u0, v0): &Fields<V, 1>,
+    orders: [f64; 3],
+) -> Result<()> {
+    let accuracy = Problem::new(equation.clone(), u0, v0)?.against_reference(
+        1.0,
+        WarpedGauss,
+        1.0 / 4096.0,
+    )?;
+    let schemes = [Scheme::from(Strang), Lri2.into(), Lri3.into(), WarpedGauss.into()];
+    for (scheme, order) in schemes.into_iter().zip(orders.into_iter().cycle()) {
+        let convergence = accuracy.convergence(scheme, halvings(3..=6))?;
+        println!(
+            "{:?} {} {:.2}",
+            equation.grid().boundaries(),
+            convergence.scheme,
+            convergence.order()
+        );
+        assert!(
+            convergence.order() > order - 0.25,
+            "{equation:?} should have {order}\n{convergence}"
+        );
+    }
+    Ok(())
 }
 
 /// τ = 2⁻ⁿ.

@@ -6,21 +6,32 @@ mod problems;
 #[cfg(feature = "autodiff")]
 mod autodiff;
 mod bad_input;
+mod boundaries;
+mod changes;
 #[cfg(feature = "checkpoint")]
 mod checkpoints;
 mod cost;
+mod damping;
 mod dealiasing;
+mod derivative_check;
 mod diagnostics;
 mod equations;
 mod failures;
 mod flow;
 mod formulas;
 mod grid;
+mod limits;
 mod long_runs;
+mod masses;
 mod orders;
+#[cfg(feature = "plot")]
+mod pictures;
 mod properties;
 mod random_data;
+mod random_formulas;
 mod rivals;
+mod round_off;
+mod sampling;
 mod stepping;
 mod studies;
 mod tolerance;

@@ -2,17 +2,16 @@
 
 mod element;
 mod flags;
-mod npy;
+mod output;
 mod run;
 mod start;
 
 use std::process::ExitCode;
 
-pub(crate) use element::Element;
+use element::Element;
 use flags::Flags;
-use roughwave::Grid;
-use roughwave::ndarray::ArrayD;
 use roughwave::num_complex::Complex64;
+use roughwave::{Error, Grid};
 use start::Start;
 
 /// A message for the user.
@@ -34,8 +33,12 @@ pub(crate) trait Machine {
     /// Makes a failure of any process the failure of all.
     fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure>;
 
-    /// On the first process, the whole field.
-    fn gather<V: Element>(&self, slab: ArrayD<V>) -> ArrayD<V>;
+    /// Says something doubtful, once.
+    fn notice(&self, text: &str) {
+        if self.is_first() {
+            eprintln!("notice: {text}");
+        }
+    }
 }
 
 pub(crate) fn main(machine: &impl Machine) -> ExitCode {
@@ -51,10 +54,16 @@ pub(crate) fn main(machine: &impl Machine) -> ExitCode {
     let Err(failure) = solve(machine, &flags) else { return ExitCode::SUCCESS };
     if machine.is_first() {
         eprintln!("error: {failure}");
-        if let Some(roughwave::Error::Parasite { .. }) = failure.downcast_ref() {
-            eprintln!(
+        match failure.downcast_ref() {
+            Some(Error::Parasite { .. }) => eprintln!(
                 "here those are --parasite filter, --shift data, and --implicit with a one-step scheme"
-            );
+            ),
+            Some(Error::CheckpointMismatch { .. }) => eprintln!("here that is --with-changes"),
+            Some(Error::UnstableStep { .. }) => eprintln!("here that is --scheme warped-gauss"),
+            Some(Error::Unsupported { remedy, .. }) if remedy.contains("WarpedGauss") => {
+                eprintln!("here that is --scheme warped-gauss")
+            }
+            _ => {}
         }
     }
     ExitCode::FAILURE
@@ -62,7 +71,8 @@ pub(crate) fn main(machine: &impl Machine) -> ExitCode {
 
 /// Turns what is known only at run time, the value type and the dimension, into types.
 fn solve(machine: &impl Machine, flags: &Flags) -> Result<(), Failure> {
-    let start = machine.agree(Start::new(flags))?;
+    flags.ignored().for_each(|notice| machine.notice(&notice));
+    let start = machine.agree(Start::new(machine, flags))?;
     match (start.is_complex, start.shape.len()) {
         (false, 1) => run::run::<f64, 1>(machine, flags, &start),
         (false, 2) => run::run::<f64, 2>(machine, flags, &start),

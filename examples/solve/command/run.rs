@@ -1,18 +1,15 @@
 //! The run itself, with its progress bar, its summary and its output.
 
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::ops::ControlFlow;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
-use ndarray_npy::{NpzWriter, WritableElement};
 use roughwave::Solver;
-use roughwave::ndarray::{ArrayD, Dim, Dimension, arr0, arr1};
-use zip::write::SimpleFileOptions;
+use roughwave::ndarray::{Dim, Dimension};
 
 use super::flags::Flags;
+use super::output::{self, History};
 use super::start::Start;
 use super::{Element, Failure, Machine};
 
@@ -31,7 +28,8 @@ where
 {
     let (mut solver, error_estimate) = start.solver::<V, D>(machine, flags)?;
     let first_share = solver.short_wave_share();
-    let (mut times, mut energies) = (vec![solver.time()], vec![solver.energy()?]);
+    let first_energy = solver.energy()?;
+    let mut history = History::new(machine, flags, solver.time(), first_energy);
     let save =
         |solver: &Solver<V, D>| flags.checkpoint.iter().try_for_each(|path| solver.save(path));
 
@@ -42,12 +40,11 @@ where
         "{wide_bar} {pos}/{len} steps, {eta} left",
     )?);
     let (began, mut step_began, mut fastest) = (Instant::now(), Instant::now(), None::<Duration>);
-    let outcome = solver.advance_observing(flags.t_end, |solver| {
+    let mut observe = |solver: &Solver<V, D>| {
         let taken = step_began.elapsed();
         fastest = Some(fastest.map_or(taken, |fastest| fastest.min(taken)));
         if flags.every.is_some_and(|every| solver.steps().is_multiple_of(every)) {
-            times.push(solver.time());
-            energies.push(solver.energy()?);
+            history.add(solver.time(), solver.energy()?);
             save(solver)?;
         }
         if step_began - began + taken > PATIENCE {
@@ -55,31 +52,38 @@ where
         }
         step_began = Instant::now();
         Ok(ControlFlow::Continue(()))
-    });
+    };
+    let mut advance = || {
+        #[cfg(feature = "zarr")]
+        if let Some(mut snapshots) = output::Snapshots::new(flags, &solver)? {
+            while let Some(time) = snapshots.due(flags.t_end) {
+                solver.advance_observing(time, &mut observe)?;
+                snapshots.take(&solver)?;
+            }
+        }
+        solver.advance_observing(flags.t_end, &mut observe)
+    };
+    let outcome = advance();
     bar.finish_and_clear();
+    if let (Err(_), Some(path)) = (&outcome, &flags.out)
+        && history.is_wanted
+        && solver.steps() > first_step
+        && let Err(failure) = output::write(path, &solver, &history, true)
+    {
+        machine.notice(&format!("the history of the failed run is lost: {failure}"));
+    }
     outcome?;
     let (seconds, energy) = (began.elapsed().as_secs_f64(), solver.energy()?);
     let share = solver.short_wave_share();
     save(&solver)?;
-    if machine.is_first() && share.max(first_share) > UNRESOLVED_SHARE {
-        eprintln!(
-            "notice: up to {:.0}% of the energy is in the grid's shortest waves; the data may jump at the \
-             edge of the box, or need more points",
+    if share.max(first_share) > UNRESOLVED_SHARE {
+        machine.notice(&format!(
+            "up to {:.0}% of the energy is in the grid's shortest waves; the data may need more points, or another --boundary",
             100.0 * share.max(first_share)
-        );
+        ));
     }
-
     if let Some(path) = &flags.out {
-        let mut output = Output::create(machine, path)?;
-        // One field at a time, to keep the peak of memory low.
-        output.add("u", machine.gather(solver.u().into_dyn()))?;
-        output.add("v", machine.gather(solver.v().into_dyn()))?;
-        output.add("t", arr0(solver.time()).into_dyn())?;
-        if flags.every.is_some() {
-            output.add("times", arr1(&times).into_dyn())?;
-            output.add("energies", arr1(&energies).into_dyn())?;
-        }
-        output.finish()?;
+        output::write(path, &solver, &history, false)?;
     }
     if machine.is_first() {
         let mut summary = format!(
@@ -88,7 +92,7 @@ where
             start.shape,
             solver.time(),
             solver.steps(),
-            energy - energies[0],
+            energy - first_energy,
         );
         summary.extend(
             error_estimate
@@ -103,38 +107,4 @@ where
         _ = std::io::stdout().write_all(summary.as_bytes());
     }
     Ok(())
-}
-
-/// The `.npz` of `--out`, which the first process alone writes.
-struct Output<'a, M> {
-    machine: &'a M,
-    path: &'a Path,
-    file: Option<NpzWriter<BufWriter<File>>>,
-}
-
-impl<'a, M: Machine> Output<'a, M> {
-    fn create(machine: &'a M, path: &'a Path) -> Result<Self, Failure> {
-        let output = Self { machine, path, file: None };
-        let file = output.agree(machine.is_first().then(|| File::create(path)).transpose())?;
-        // Without this, a field of over 4 GB would fail at the end of its run.
-        let options = SimpleFileOptions::default().large_file(true);
-        let file = file.map(|file| NpzWriter::new_with_options(BufWriter::new(file), options));
-        Ok(Self { file, ..output })
-    }
-
-    fn add<T: WritableElement>(&mut self, name: &str, array: ArrayD<T>) -> Result<(), Failure> {
-        let result = self.file.iter_mut().try_for_each(|file| file.add_array(name, &array));
-        self.agree(result)
-    }
-
-    fn finish(mut self) -> Result<(), Failure> {
-        let result = self.file.take().map(NpzWriter::finish).transpose();
-        self.agree(result).map(drop)
-    }
-
-    fn agree<T>(&self, result: Result<T, impl std::error::Error>) -> Result<T, Failure> {
-        self.machine.agree(
-            result.map_err(|cause| format!("cannot write {}: {cause}", self.path.display()).into()),
-        )
-    }
 }

@@ -5,13 +5,16 @@
 //!
 //! Where k₂ is 0 or Nyquist, both k and −k have a place. Only one of them is used: otherwise
 //! round-off could grow in their difference, which f never sees and so could never restrain.
+//!
+//! With [walls](super::walls) the arrays have the same shape, but hold real coefficients: entry k₂
+//! has that of index k₂ in its real part, and that of index n₂ − k₂ in its imaginary part.
 
 use std::ops::Range;
 
 use num_complex::Complex;
 
 use super::gather::Gather;
-use crate::fourier::layout::{Layout, Mode, signed_waves};
+use crate::fourier::layout::{Basis, Layout, Mode};
 use crate::ranks::Ranks;
 use crate::value::Real;
 use crate::value::quad::{CELL, QUAD};
@@ -23,6 +26,7 @@ const BLOCK_MODES: usize = 1024;
 pub(in crate::fourier) struct Columns {
     pub(super) shape: [usize; 3],
     pub(super) ranks: Ranks,
+    pub(super) bases: Option<[Basis; 3]>,
 }
 
 /// How a column stands to the column of its conjugates.
@@ -51,7 +55,7 @@ impl Pairing {
 
 impl Columns {
     pub(in crate::fourier) fn of(layout: &Layout) -> Self {
-        Self { shape: layout.shape, ranks: layout.ranks }
+        Self { shape: layout.shape, ranks: layout.ranks, bases: layout.bases }
     }
 
     /// The number of k₂ that are kept.
@@ -100,31 +104,52 @@ impl Columns {
         }
     }
 
-    /// Within a block too, the modes come in the order `[k₂][k₁][k₀]`.
-    pub(in crate::fourier) fn for_each_block(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
-        let ([len, rows, _], own, width) = (self.shape, self.own(), self.in_block());
-        let (slots, mut modes) = (self.gathers().map(|gather| gather.slots()), Vec::new());
+    /// Visits this rank's columns: each with its block's first slot, and its real parts' slots there.
+    pub(in crate::fourier) fn for_each_line(&self, visit: &mut dyn FnMut(usize, usize, &[usize])) {
+        let (own, width) = (self.own(), self.in_block());
+        let slots = self.gathers().map(|gather| gather.slots());
         for first in own.clone().step_by(width) {
             let columns = first..own.end.min(first + width);
             let start = CELL * self.cells_in(first - own.start);
-            let lines = slots[usize::from(columns.len() < width)].chunks(len);
-            modes.clear();
-            for (column, slots) in columns.clone().zip(lines) {
-                let (k1, k2) = (signed_waves(column % rows, rows), (column / rows) as i64);
-                let [multiplicity, weight] = self.pairing(column).factors();
-                modes.extend(slots.iter().enumerate().map(|(index, slot)| Mode {
-                    waves: [signed_waves(index, len), k1, k2],
-                    slot: start + slot,
-                    imaginary_slot: start + slot + QUAD,
-                    multiplicity,
-                    weight,
-                }));
-            }
-            visit(self.cells_in(columns.len()), &modes);
+            let lines = slots[usize::from(columns.len() < width)].chunks(self.shape[0]);
+            columns.zip(lines).for_each(|(column, slots)| visit(column, start, slots));
         }
     }
 
-    /// The place of a mode among this rank's, and its multiplicity, if it is in use.
+    /// Within a block too, the modes come in the order `[k₂][k₁][k₀]`.
+    pub(in crate::fourier) fn for_each_block(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
+        let (own, width, interior) = (self.own(), self.in_block(), self.interior());
+        let (bases, mut modes, mut lines) =
+            (self.bases.unwrap_or([Basis::Periodic; 3]), Vec::new(), 0);
+        let waves = |axis: usize, index: usize| bases[axis].waves(index, self.shape[axis]);
+        self.for_each_line(&mut |column, start, slots| {
+            let (k1, last) = (waves(1, column % self.shape[1]), column / self.shape[1]);
+            let mut add = |last: usize, start: usize, [multiplicity, weight]: [f64; 2]| {
+                modes.extend(slots.iter().enumerate().map(|(index, slot)| Mode {
+                    waves: [waves(0, index), k1, waves(2, last)],
+                    slot: start + slot,
+                    imaginary_slot: self.bases.is_none().then_some(start + slot + QUAD),
+                    multiplicity,
+                    weight,
+                }));
+            };
+            if self.bases.is_none() {
+                add(last, start, self.pairing(column).factors());
+            } else {
+                add(last, start, [1.0; 2]);
+                if interior.contains(&column) {
+                    add(self.shape[2] - last, start + QUAD, [1.0; 2]);
+                }
+            }
+            lines += 1;
+            if lines == width || column + 1 == own.end {
+                visit(self.cells_in(std::mem::take(&mut lines)), &modes);
+                modes.clear();
+            }
+        });
+    }
+
+    /// The place of a mode in a periodic spectrum on one rank, and its multiplicity, if it is in use.
     #[cfg(feature = "checkpoint")]
     pub(in crate::fourier) fn find(&self, waves: [i64; 3]) -> Option<(usize, f64)> {
         let wrapped =
@@ -132,8 +157,7 @@ impl Columns {
         let [k0, k1, k2] = [0, 1, 2].map(|axis| wrapped(axis) as usize);
         let column = (k2 < self.half()).then_some(k2 * self.shape[1] + k1)?;
         let [multiplicity, _] = self.pairing(column).factors();
-        let start = if self.ranks.count > 1 { self.own().start } else { 0 };
-        (multiplicity > 0.0).then(|| ((column - start) * self.shape[0] + k0, multiplicity))
+        (multiplicity > 0.0).then_some((column * self.shape[0] + k0, multiplicity))
     }
 
     /// Removes the redundancy from freshly transformed `columns`.
@@ -144,6 +168,7 @@ impl Columns {
         for column in edges {
             let line = &mut lines[(column - columns.start) * len..][..len];
             match self.pairing(column) {
+                _ if self.bases.is_some() => line.iter_mut().for_each(|value| value.im = R::zero()),
                 Pairing::Implied => {}
                 Pairing::Zeroed => line.fill(Complex::default()),
                 Pairing::Doubled => line.iter_mut().for_each(|value| *value = *value + *value),

@@ -18,12 +18,16 @@ enum Towards {
 impl<R: Real> Lines<R> {
     /// Gives each rank the whole of its planes, for the first `fields` fields.
     pub(super) fn gather_planes(&self, workspace: &mut Workspace<R>, fields: usize) {
-        self.all_to_all(workspace, fields * self.components, Towards::Planes);
+        self.columns.ranks.in_one_go(&mut || {
+            self.all_to_all(workspace, fields * self.components, Towards::Planes)
+        });
     }
 
     /// Gives each rank the whole of its columns, for the first `fields` fields.
     pub(super) fn gather_columns(&self, workspace: &mut Workspace<R>, fields: usize) {
-        self.all_to_all(workspace, fields * self.components, Towards::Columns);
+        self.columns.ranks.in_one_go(&mut || {
+            self.all_to_all(workspace, fields * self.components, Towards::Columns)
+        });
     }
 
     #[inline(never)]

@@ -1,4 +1,5 @@
-//! The transform on `rustfft`, line by line along each axis. It takes any lengths, padding and MPI.
+//! The transform on `rustfft`, line by line along each axis. It takes any lengths, walls, padding
+//! and MPI.
 //!
 //! The point pass does the axes 1 and 2, plane by plane. The mode pass does axis 0. Between them a
 //! field rests as `[plane][column]`, where a *column* is one (k₂, k₁). Threads and ranks share the
@@ -11,8 +12,11 @@ mod gather;
 mod mode_pass;
 mod point_pass;
 mod real;
+mod resize;
+mod rows;
 mod transpose;
 mod untangle;
+mod walls;
 
 use std::ops::Range;
 
@@ -27,7 +31,9 @@ use super::{Layout, Sampling};
 use crate::value::Real;
 use complex::ComplexFft;
 use gather::Gather;
-use real::RealFft;
+use resize::Band;
+use rows::RowTransform;
+use walls::RealBasis;
 
 // Found by measurement. Half or twice each is within a tenth as fast.
 const BATCH_ROWS: usize = 8;
@@ -41,7 +47,9 @@ pub(super) struct Lines<R> {
     threads: usize,
     across_planes: ComplexFft<R>,
     across_rows: ComplexFft<R>,
-    along_rows: RealFft<R>,
+    along_rows: RowTransform<R>,
+    /// When dealiasing, what passes along each axis.
+    bands: Option<[Band; 3]>,
     /// For a whole block, and for this rank's last if that is shorter.
     gathers: [Gather; 2],
 }
@@ -54,14 +62,22 @@ impl<R: Real> Lines<R> {
         threads: usize,
     ) -> Self {
         let columns = Columns::of(layout);
+        let basis = |a: usize| {
+            layout
+                .bases
+                .map(|bases| RealBasis::new(bases[a], sampling.points[a], sampling.turned[a]))
+        };
         Self {
             columns,
             sampling,
             components,
             threads,
-            across_planes: ComplexFft::new(sampling.points[0]),
-            across_rows: ComplexFft::new(sampling.points[1]),
-            along_rows: RealFft::new(sampling.points[2]),
+            across_planes: ComplexFft::new(sampling.points[0], basis(0)),
+            across_rows: ComplexFft::new(sampling.points[1], basis(1)),
+            along_rows: RowTransform::new(sampling.points[2], basis(2)),
+            bands: sampling
+                .cutoff
+                .map(|cutoff| [0, 1, 2].map(|a| Band::new(layout.basis(a), cutoff[a]))),
             gathers: columns.gathers(),
         }
     }
@@ -86,7 +102,7 @@ impl<R: Real> Lines<R> {
             block: columns.cells_in(columns.in_block()),
             strip: if planes > 1 { padded::<Complex<R>>(self.strip_columns() * planes) } else { 0 },
             resized: if self.sampling.cutoff.is_some() { resized } else { 0 },
-            fft: fft.max(self.along_rows.scratch_len()),
+            fft: fft.max(self.along_rows.scratch_len(self.batch_rows())),
             tallies: self.own_planes().len(),
         }
     }
@@ -147,18 +163,5 @@ impl<R: Real> Lines<R> {
     fn columns_per_thread(&self) -> usize {
         let share = self.columns.own().len().div_ceil(self.threads);
         share.max(1).next_multiple_of(self.strip_columns())
-    }
-}
-
-/// Copies lines of one length into lines of another, keeping only the waves up to `cutoff`.
-fn resize_lines<R: Real>(
-    (from, from_len): (&[Complex<R>], usize),
-    (to, to_len): (&mut [Complex<R>], usize),
-    cutoff: usize,
-) {
-    for (from, to) in from.chunks(from_len).zip(to.chunks_mut(to_len)) {
-        to[..=cutoff].copy_from_slice(&from[..=cutoff]);
-        to[cutoff + 1..to_len - cutoff].fill(Complex::default());
-        to[to_len - cutoff..].copy_from_slice(&from[from_len - cutoff..]);
     }
 }

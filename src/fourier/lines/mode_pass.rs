@@ -4,8 +4,8 @@
 use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis, s};
 use num_complex::Complex;
 
+use super::Lines;
 use super::transpose::{columns_to_lines, lines_to_columns};
-use super::{Lines, resize_lines};
 use crate::fourier::threads::in_parallel;
 use crate::fourier::workspace::Scratch;
 use crate::fourier::{Block, Traffic, Workspace, row, rows};
@@ -130,10 +130,10 @@ impl<R: Real> Visit<'_, R> {
 
     /// When dealiasing, changes the length of `count` lines and cuts their short waves.
     fn resize(&mut self, lines: &mut [Complex<R>], count: usize, [from, to]: [usize; 2]) {
-        if let Some([cutoff, ..]) = self.transform.sampling.cutoff {
+        if let Some([band, ..]) = self.transform.bands {
             let copy = &mut self.resized[..count * from];
             copy.copy_from_slice(&lines[..count * from]);
-            resize_lines((copy, from), (lines, to), cutoff);
+            band.resize_lines((copy, from), (lines, to));
         }
     }
 }

@@ -5,8 +5,9 @@ use std::ops::Range;
 use ndarray::{ArrayViewMut2, Axis};
 use num_complex::Complex;
 
+use super::Lines;
+use super::resize::{Band, resize_plane};
 use super::untangle::Spectra;
-use super::{Lines, resize_lines};
 use crate::fourier::passes::{PointWork, put_component, take_component};
 use crate::fourier::threads::in_parallel;
 use crate::fourier::workspace::Scratch;
@@ -34,8 +35,10 @@ impl<R: Real> Lines<R> {
                 Visit { transform: self, fft, batch, spare: point_spare, component, work };
             for (index, (fields, tally)) in planes.axis_iter_mut(Axis(1)).zip(tallies).enumerate() {
                 let plane = thread * share + index;
-                match self.sampling.cutoff {
-                    Some(cutoff) => visit.resized_plane(plane, fields, cutoff, resized, tally),
+                match self.bands {
+                    Some([_, across, along]) => {
+                        visit.resized_plane(plane, fields, [across, along], resized, tally)
+                    }
                     None => visit.plane(plane, fields, self.columns.half(), tally),
                 }
             }
@@ -59,30 +62,38 @@ struct Visit<'a, R> {
 type Plane<'a, R> = ArrayViewMut2<'a, Complex<R>>;
 
 impl<R: Real> Visit<'_, R> {
-    /// Visits a copy of `fields` that has the sampling's size, and only the waves up to `cutoff`.
+    /// Visits a copy of `fields` that has the sampling's size, and only the waves in the `bands`.
     #[inline(never)]
     fn resized_plane(
         &mut self,
         plane: usize,
         mut fields: Plane<'_, R>,
-        cutoff: [usize; 3],
+        bands: [Band; 2],
         resized: &mut [Complex<R>],
         tally: &mut Tally,
     ) {
         let Lines { columns, sampling, components, .. } = self.transform;
-        let ([_, sampled, len], stored, kept) = (sampling.points, columns.shape[1], cutoff[2] + 1);
-        let shape = [fields.nrows(), (len / 2 + 1) * sampled];
+        let ([_, rows, len], is_real) = (sampling.points, columns.bases.is_some());
+        let (stored, sampled) = ([columns.shape[1], columns.shape[2]], [rows, len]);
+        let shape = [fields.nrows(), (len / 2 + 1) * rows];
         let mut resized = Plane::from_shape(shape, resized).expect("allocated for this shape");
         for index in 0..self.work.incoming * components {
-            let (passed, cut) = row(&mut resized, index).split_at_mut(kept * sampled);
-            resize_lines((row(&mut fields, index), stored), (passed, sampled), cutoff[1]);
-            cut.fill(Complex::default());
+            resize_plane(
+                bands,
+                is_real,
+                (row(&mut fields, index), stored),
+                (row(&mut resized, index), sampled),
+            );
         }
+        let kept = sampling.cutoff.filter(|_| !is_real).map_or(len / 2, |cutoff| cutoff[2]) + 1;
         self.plane(plane, resized.view_mut(), kept, tally);
         for index in 0..self.work.outgoing.len() * components {
-            let (passed, cut) = row(&mut fields, index).split_at_mut(kept * stored);
-            resize_lines((row(&mut resized, index), sampled), (passed, stored), cutoff[1]);
-            cut.fill(Complex::default());
+            resize_plane(
+                bands,
+                is_real,
+                (row(&mut resized, index), sampled),
+                (row(&mut fields, index), stored),
+            );
         }
     }
 

@@ -28,7 +28,7 @@ use fearless_simd::Level;
 
 pub use tree::fast_length;
 
-pub(super) use tree::Tree;
+pub(super) use tree::{Tree, is_smooth};
 
 use super::PIECE_POINTS;
 use super::workspace::{Room, padded};

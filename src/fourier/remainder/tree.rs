@@ -30,6 +30,16 @@ pub fn fast_length(points: usize) -> usize {
     lengths.min().unwrap_or(points)
 }
 
+/// Whether a positive `number` has no prime factors but these.
+pub(in crate::fourier) fn is_smooth(mut number: usize, primes: &[usize]) -> bool {
+    for &prime in primes {
+        while number.is_multiple_of(prime) {
+            number /= prime;
+        }
+    }
+    number == 1
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::fourier) struct Tree {
     shape: [usize; 3],
@@ -81,16 +91,10 @@ pub(super) enum Part {
 impl Tree {
     /// `None` if the shape does not suit. Axes of one point do not count.
     pub(in crate::fourier) fn new(shape: [usize; 3]) -> Option<Self> {
-        let is_smooth = |&points: &usize| {
-            let without = |n: usize, prime: usize| {
-                std::iter::successors(Some(n), |n| n.is_multiple_of(prime).then(|| n / prime))
-                    .last()
-            };
-            points == 1
-                || points % 2 == 0 && [2, 3, 5].into_iter().try_fold(points, without) == Some(1)
-        };
+        let suits =
+            |&points: &usize| points == 1 || points % 2 == 0 && is_smooth(points, &[2, 3, 5]);
         let tree = Self { shape };
-        (shape.iter().all(is_smooth) && shape[2].is_multiple_of(CELL) && tree.cells() > 1)
+        (shape.iter().all(suits) && shape[2].is_multiple_of(CELL) && tree.cells() > 1)
             .then_some(tree)
     }
 
@@ -183,7 +187,7 @@ impl Tree {
                 let index = [block.waves[0], block.waves[1], block.waves[2] + j * block.period];
                 let opposite = |a: usize| if index[a] == 0 { 0 } else { self.shape[a] - index[a] };
                 let waves = from_fn(|axis| signed_waves(opposite(axis), self.shape[axis]));
-                Mode { waves, slot, imaginary_slot: slot + QUAD, multiplicity: 2.0, weight }
+                Mode { waves, slot, imaginary_slot: Some(slot + QUAD), multiplicity: 2.0, weight }
             };
             let mut slot = start;
             modes.clear();

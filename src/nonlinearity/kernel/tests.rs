@@ -7,17 +7,20 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::*;
 use crate::fourier::Stretch;
-use crate::nonlinearity::{Force, Sine, cos, cosh, exp, ln, sin, sinh, tanh};
+use crate::nonlinearity::{Force, Lattice, Parameters, Sine, cos, cosh, exp, ln, sin, sinh, tanh};
 use crate::simd::levels;
 
 /// f(u) and f′(u) for each of the `arguments`.
 fn evaluated<R: Real>(f: impl Nonlinearity<R>, level: Level, arguments: &[R]) -> [Vec<R>; 2] {
     let loops = Loops::<R, _> { nonlinearity: f, level, value: PhantomData };
+    let (origin, steps) = Default::default();
+    let lattice =
+        Lattice { counts: [1.0; 2], first_plane: 0.0, origin, steps, parameters: Parameters::NONE };
     let (mut forces, mut slopes) = (arguments.to_vec(), arguments.to_vec());
     let pieces = arguments.chunks(100).zip(forces.chunks_mut(100).zip(slopes.chunks_mut(100)));
     for (u, (forces, slopes)) in pieces {
         let (stretch, coefficients) = (Stretch::of(0..u.len()), &[0.0; 100][..u.len()]);
-        let piece = Piece { stretch, coefficients, ..Piece::PROBE };
+        let piece = Piece { stretch, coefficients, lattice: &lattice, time: 0.0 };
         loops.force_and_derivative(piece, [u, &[R::one(); 100], u], [forces, slopes]);
     }
     [forces, slopes]

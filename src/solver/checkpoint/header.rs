@@ -2,30 +2,41 @@
 
 use std::path::Path;
 
-use super::archive::{Reader, Writer};
+use super::archive::Reader;
 use crate::engine::Moment;
+use crate::equation::Fingerprint;
 use crate::error::{Error, Result};
-use crate::solver::Neighbour;
-use crate::solver::guard::Record;
+use crate::files::NpzWriter;
+use crate::grid::Boundary;
+use crate::solver::{Neighbour, Shown};
 use crate::value::Value;
 
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 
 /// The settings of a saved run, for a program that must learn them before it can
 /// [resume](crate::SolverBuilder::resume).
 #[derive(Clone, Debug)]
 pub struct Checkpoint {
+    pub(super) version: u32,
+    /// Version 1 has none.
+    pub(super) run: Option<u64>,
     pub(super) shape: Vec<usize>,
     pub(super) lengths: Vec<f64>,
+    pub(super) origin: Vec<f64>,
+    pub(super) boundaries: Vec<Boundary>,
     pub(super) value_type: String,
     pub(super) scheme: String,
-    pub(super) equation: [f64; 6],
+    pub(super) parameters: Vec<f64>,
+    pub(super) force: Fingerprint,
+    /// If there is a curved background, the time at which it was found.
+    pub(super) curve_time: Option<f64>,
     pub(super) shift: f64,
     pub(super) moment: Moment,
     pub(super) steps: u64,
-    pub(super) time: f64,
+    pub(super) shown: Shown,
     pub(super) neighbour: Neighbour,
-    pub(super) record: Record,
+    /// What the guard needs to go on. Only the guard knows their meaning.
+    pub(super) guard: Vec<f64>,
 }
 
 impl Checkpoint {
@@ -48,6 +59,16 @@ impl Checkpoint {
         &self.lengths
     }
 
+    /// The boundary of each axis.
+    pub fn boundaries(&self) -> &[Boundary] {
+        &self.boundaries
+    }
+
+    /// The first corner of the box.
+    pub fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
     /// The step τ.
     pub fn tau(&self) -> f64 {
         self.moment.tau
@@ -55,7 +76,7 @@ impl Checkpoint {
 
     /// The time that the run had reached.
     pub fn time(&self) -> f64 {
-        self.time
+        self.shown.time()
     }
 
     /// Whether the fields have values of type `V`.
@@ -63,74 +84,124 @@ impl Checkpoint {
         self.value_type == V::spelling()
     }
 
-    pub(super) fn write(&self, mut writer: Writer) -> Result<Writer> {
-        let Record { due, rate, settled_rate, quiet_until, scale, first_norm, size } = self.record;
+    pub(super) fn write(&self, writer: NpzWriter) -> Result<NpzWriter> {
         let shape: Vec<u64> = self.shape.iter().map(|&points| points as u64).collect();
-        writer.scalar("version", VERSION)?;
-        writer.list("shape", &shape)?;
-        writer.list("lengths", &self.lengths)?;
-        writer.list("value_type", self.value_type.as_bytes())?;
-        writer.list("scheme", self.scheme.as_bytes())?;
-        writer.list("equation", &self.equation)?;
-        writer.scalar("shift", self.shift)?;
-        writer.scalar("tau", self.moment.tau)?;
-        writer.scalar("start_time", self.moment.origin)?;
-        writer.scalar("index", self.moment.index)?;
-        writer.scalar("steps", self.steps)?;
-        writer.scalar("time", self.time)?;
-        writer.scalar::<i64>(
-            "other_level",
-            match self.neighbour {
-                Neighbour::None => 0,
-                Neighbour::Behind => -1,
-                Neighbour::Ahead => 1,
-            },
-        )?;
-        writer.list("guard_steps", &[due, quiet_until])?;
-        writer.list("guard", &[rate, settled_rate, scale, first_norm, size.unwrap_or(f64::NAN)])?;
-        Ok(writer)
+        let boundaries = self.boundaries.iter().flat_map(|boundary| match *boundary {
+            Boundary::Periodic => [0.0; 3],
+            Boundary::Jump(jump) => [1.0, jump, 0.0],
+            Boundary::Neumann => [2.0, 0.0, 0.0],
+            Boundary::Dirichlet => [3.0, 0.0, 0.0],
+            Boundary::Values(first, last) => [4.0, first, last],
+        });
+        let other_level: i64 = match self.neighbour {
+            Neighbour::None => 0,
+            Neighbour::Behind => -1,
+            Neighbour::Ahead => 1,
+        };
+        writer
+            .scalar("version", self.version)?
+            .list("run", self.run.as_slice())?
+            .list("shape", &shape)?
+            .list("lengths", &self.lengths)?
+            .list("origin", &self.origin)?
+            .list("boundaries", &boundaries.collect::<Vec<f64>>())?
+            .list("value_type", self.value_type.as_bytes())?
+            .list("scheme", self.scheme.as_bytes())?
+            .list("parameters", &self.parameters)?
+            .list("force", &self.force.sums)?
+            .list("force_probe", &self.force.probe)?
+            .list("background_time", self.curve_time.as_slice())?
+            .scalar("shift", self.shift)?
+            .scalar("tau", self.moment.tau)?
+            .scalar("start_time", self.moment.origin)?
+            .scalar("index", self.moment.index)?
+            .scalar("steps", self.steps)?
+            .scalar("time", self.time())?
+            .scalar("between_steps", u8::from(matches!(self.shown, Shown::Side(_))))?
+            .scalar("other_level", other_level)?
+            .list("guard", &self.guard)
     }
 
     pub(super) fn read(reader: &mut Reader) -> Result<Self> {
-        match reader.array("version")? {
-            [VERSION] => {}
+        let version = match reader.array("version")? {
             [0] => return Err(reader.damaged("there is no format version 0")),
+            [version @ 1..=VERSION] => version,
             [version] => return Err(Error::NewerCheckpoint { version, supported: VERSION }),
-        }
+        };
         let ([tau], [origin], [index]) =
             (reader.array("tau")?, reader.array("start_time")?, reader.array("index")?);
         let ([shift], [steps], [time]) =
             (reader.array("shift")?, reader.array("steps")?, reader.array("time")?);
-        let [due, quiet_until] = reader.array("guard_steps")?;
-        let [rate, settled_rate, scale, first_norm, size]: [f64; 5] = reader.array("guard")?;
-        let size = (!size.is_nan()).then_some(size);
-        let checkpoint = Self {
-            shape: reader.list::<u64>("shape")?.into_iter().map(|points| points as usize).collect(),
+        let shape: Vec<usize> =
+            reader.list::<u64>("shape")?.into_iter().map(|points| points as usize).collect();
+        let mut saved = Self {
+            version,
+            run: None,
             lengths: reader.list("lengths")?,
+            origin: vec![0.0; shape.len()],
+            boundaries: vec![Boundary::Periodic; shape.len()],
+            shape,
             value_type: String::from_utf8_lossy(&reader.list("value_type")?).into(),
             scheme: String::from_utf8_lossy(&reader.list("scheme")?).into(),
-            equation: reader.array("equation")?,
+            parameters: Vec::new(),
+            force: Fingerprint::default(),
+            curve_time: None,
             shift,
             moment: Moment { origin, index, tau },
             steps,
-            time,
+            shown: Shown::Whole(time),
             neighbour: match reader.array::<i64, 1>("other_level")? {
                 [0] => Neighbour::None,
                 [-1] => Neighbour::Behind,
                 [1] => Neighbour::Ahead,
                 _ => return Err(reader.damaged("other_level is not −1, 0 or 1")),
             },
-            record: Record { due, rate, settled_rate, quiet_until, scale, first_norm, size },
+            guard: reader.list("guard")?,
         };
-        let steps_ahead = (time - checkpoint.moment.after(0.0)) / tau;
-        let counts_fit = index.unsigned_abs().max(steps) < 1 << 53;
-        if !(counts_fit
+        let is_between_steps = if version == 1 {
+            saved.complete_version_1(reader)?
+        } else {
+            saved.complete(reader)?
+        };
+        if is_between_steps {
+            saved.shown = Shown::Side(time);
+        }
+        let (axes, steps_ahead) = (saved.shape.len(), (time - saved.moment.after(0.0)) / tau);
+        let is_sound = index.unsigned_abs().max(steps) < 1 << 53
             && steps_ahead.abs() < 2.0
-            && shift.is_finite()
-            && checkpoint.shape.len() == checkpoint.lengths.len())
+            && shift.is_finite();
+        if !(is_sound
+            && [saved.lengths.len(), saved.origin.len(), saved.boundaries.len()] == [axes; 3])
         {
             return Err(reader.damaged("its settings contradict each other"));
         }
-        Ok(checkpoint)
+        Ok(saved)
+    }
+
+    /// Reads what version 1 lacks, and returns whether the time shown lies between two steps.
+    fn complete(&mut self, reader: &mut Reader) -> Result<bool> {
+        let boundaries = reader.list::<f64>("boundaries")?;
+        let boundaries = boundaries.chunks(3).map(|boundary| match *boundary {
+            [0.0, ..] => Ok(Boundary::Periodic),
+            [1.0, jump, _] => Ok(Boundary::Jump(jump)),
+            [2.0, ..] => Ok(Boundary::Neumann),
+            [3.0, ..] => Ok(Boundary::Dirichlet),
+            [4.0, first, last] => Ok(Boundary::Values(first, last)),
+            _ => Err(reader.damaged("it has an unknown boundary")),
+        });
+        self.boundaries = boundaries.collect::<Result<_>>()?;
+        (self.origin, self.parameters) = (reader.list("origin")?, reader.list("parameters")?);
+        self.force =
+            Fingerprint { sums: reader.list("force")?, probe: reader.list("force_probe")? };
+        self.run = reader.list("run")?.first().copied();
+        self.curve_time = reader.list("background_time")?.first().copied();
+        Ok(reader.array::<u8, 1>("between_steps")? != [0])
+    }
+
+    /// As [`Self::complete`], from what version 1 has in its place.
+    fn complete_version_1(&mut self, reader: &mut Reader) -> Result<bool> {
+        self.guard.extend(reader.array::<u64, 2>("guard_steps")?.map(|step| step as f64));
+        let round_off = 4.0 * f64::EPSILON * self.time().abs().max(self.moment.origin.abs());
+        Ok((self.time() - self.moment.after(0.0)).abs() > round_off)
     }
 }

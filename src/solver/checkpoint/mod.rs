@@ -2,22 +2,26 @@
 
 mod archive;
 mod header;
-mod spectra;
+mod transfer;
 
 use std::fmt::Debug;
 use std::path::Path;
 
-use archive::{Reader, Writer};
+use archive::Reader;
 pub use header::Checkpoint;
+use transfer::Transfer;
 
 use super::{Neighbour, Shift, Solver, SolverBuilder};
+use crate::engine::{Binding, Engine, Moment};
+use crate::equation::{Discrete, Setting};
 use crate::error::{Error, Result};
+use crate::files::NpzWriter;
 use crate::formula::Level;
-use crate::value::{Value, epsilon};
+use crate::value::Value;
 
 /// The members that hold each stored level.
 fn levels(neighbour: Neighbour) -> impl Iterator<Item = (Level, [&'static str; 2])> {
-    let other = (neighbour != Neighbour::None).then_some((Level::Next, ["u_other", "v_other"]));
+    let other = (neighbour != Neighbour::None).then_some((Level::Before, ["u_other", "v_other"]));
     [(Level::Now, ["u_hat", "v_hat"])].into_iter().chain(other)
 }
 
@@ -29,30 +33,39 @@ impl<V: Value, const D: usize> Solver<V, D> {
     /// [`Error::Io`] if it cannot be written, or the error that ended this run.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.check_sound()?;
-        let (grid, ranks) = (self.discrete.grid(), self.discrete.grid().ranks());
+        let (discrete, grid) = (&self.discrete, self.discrete.grid());
+        let state = |level| self.engine.state(self.binding.place(level));
         let checkpoint = Checkpoint {
+            version: header::VERSION,
+            run: Some(self.run),
             shape: grid.shape().into(),
             lengths: grid.lengths().into(),
+            origin: grid.origin().into(),
+            boundaries: grid.boundaries().into(),
             value_type: V::spelling(),
             scheme: self.scheme.to_string(),
-            equation: self.discrete.signature().map(|(_, value)| value),
+            parameters: self.equation().parameters().into(),
+            force: discrete.fingerprint(&discrete.u(state(Level::Now)[0])?, self.moment.after(0.0)),
+            curve_time: discrete.curve.as_ref().map(|curve| curve.time),
             shift: self.shift(),
             moment: self.moment,
             steps: self.steps,
-            time: self.time(),
+            shown: self.shown,
             neighbour: self.neighbour,
-            record: self.programs.watch.as_ref().map(|watch| watch.record).unwrap_or_default(),
+            guard: self.programs.watch.as_ref().map_or(Vec::new(), |watch| watch.export()),
         };
-        let begin = || Writer::create(path.as_ref()).and_then(|writer| checkpoint.write(writer));
-        let mut writer = ranks.agree((ranks.rank == 0).then(begin).transpose())?;
-        for (level, names) in levels(self.neighbour) {
-            for (name, spectrum) in
-                names.into_iter().zip(self.engine.state(self.binding.place(level)))
-            {
-                spectra::write(writer.as_mut(), name, (grid, self.equation().layout()), spectrum)?;
-            }
+        let mut writer = checkpoint.write(NpzWriter::create(path, grid)?)?;
+        for Setting { name, values, .. } in discrete.settings() {
+            writer = writer.list(name, &values)?;
         }
-        ranks.agree(writer.map_or(Ok(()), Writer::finish))
+        let states =
+            levels(self.neighbour).flat_map(|(level, names)| names.into_iter().zip(state(level)));
+        for (name, spectrum) in
+            states.chain(discrete.curve.iter().map(|curve| ("b_hat", curve.spectrum.view())))
+        {
+            writer = transfer(discrete).write(writer, name, spectrum)?;
+        }
+        writer.finish()
     }
 }
 
@@ -60,7 +73,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// Builds the solver from a file of [`Solver::save`], at the time of the saved run.
     ///
     /// The equation, scheme, τ and shift must be the saved run's. The guard, the threads and the
-    /// number of MPI ranks may differ. The file's start time replaces the builder's.
+    /// number of MPI ranks may differ. The file's start time and parameters replace the builder's.
     ///
     /// ```
     /// use roughwave::prelude::*;
@@ -80,60 +93,133 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// [`Error::CheckpointMismatch`] if a setting differs, and any of [`Checkpoint::open`] or
     /// [`start`](Self::start).
     pub fn resume(self, path: impl AsRef<Path>) -> Result<Solver<V, D>> {
+        self.resume_from(path.as_ref(), false)
+    }
+
+    /// As [`resume`](Self::resume), for those who mean to change the run. Only the grid and the value
+    /// type must be the saved ones. The equation, its parameters, the scheme and τ are the builder's.
+    ///
+    /// It starts anew from the last whole step of the saved run.
+    ///
+    /// # Errors
+    /// As [`resume`](Self::resume).
+    pub fn resume_with_changes(self, path: impl AsRef<Path>) -> Result<Solver<V, D>> {
+        self.resume_from(path.as_ref(), true)
+    }
+
+    fn resume_from(self, path: &Path, may_differ: bool) -> Result<Solver<V, D>> {
         let (grid, ranks) = (*self.equation.grid(), self.equation.grid().ranks());
-        let mut reader = ranks.agree(Reader::open(path.as_ref()))?;
-        let saved = ranks.agree(Checkpoint::read(&mut reader))?;
+        let mut reader = ranks.agree(Reader::open(path))?;
+        let mut saved = ranks.agree(Checkpoint::read(&mut reader))?;
         same("shape", &saved.shape[..], &grid.shape())?;
         same("list of lengths", &saved.lengths[..], &grid.lengths())?;
+        same("origin", &saved.origin[..], &grid.origin())?;
+        same("list of boundaries", &saved.boundaries[..], &grid.boundaries())?;
         same("value type", &saved.value_type, &V::spelling())?;
+        let (mut discrete, mut engine) = self.prepare()?;
+        let time = saved.moment.after(0.0);
+        if may_differ {
+            (saved.moment, saved.neighbour) =
+                (Moment { origin: time, index: 0, tau: self.tau }, Neighbour::None);
+        } else {
+            self.compare(&saved, &mut reader, &mut discrete, &mut engine)?;
+        }
+        discrete.set_background(saved.curve_time.unwrap_or(time), self.tau)?;
+        read_states(&saved, &mut reader, &discrete, &mut engine)?;
+
+        let [w, v] = engine.state(Binding::FIRST.place(Level::Now));
+        let (u, v) = (discrete.u(w)?, discrete.v(v)?);
+        if !may_differ && saved.version > 1 {
+            mismatch(
+                "force on the saved state",
+                discrete.force_difference(&saved.force, &u, time),
+            )?;
+        }
+        self.meet_data(&mut discrete, &mut engine, [grid.view(&u), grid.view(&v)], time)?;
+        drop((u, v));
+        if may_differ {
+            let mut solver = self.begin(discrete, engine, time)?;
+            (solver.steps, solver.run) = (saved.steps, saved.run.unwrap_or(solver.run));
+            solver.restart(solver.moment);
+            let is_ahead = (saved.time() - time) * solver.tau() > 0.0;
+            return if is_ahead {
+                solver.advance_to(saved.time()).map(|()| solver)
+            } else {
+                Ok(solver)
+            };
+        }
+        let mut solver = Solver::assemble(discrete, self.scheme, engine, saved.moment)?;
+        (solver.steps, solver.neighbour) = (saved.steps, saved.neighbour);
+        solver.run = saved.run.unwrap_or(solver.run);
+        if let Some(watch) = &mut solver.programs.watch {
+            watch.import(&saved.guard);
+        }
+        solver.finish(saved.shown).map(|()| solver)
+    }
+
+    /// Refuses settings that are not the `saved` ones, and takes the saved shift and parameters.
+    fn compare(
+        &self,
+        saved: &Checkpoint,
+        reader: &mut Reader,
+        discrete: &mut Discrete<V, D>,
+        engine: &mut Engine<V::Real>,
+    ) -> Result<()> {
         same("scheme", &saved.scheme, &self.scheme.to_string())?;
         same("τ", &saved.moment.tau, &self.tau)?;
-        let (discrete, mut engine) = self.prepare()?;
         if self.shift != Shift::FromData {
             same("shift", &saved.shift, &engine.linear.shift)?;
         }
-        for ((setting, given), saved) in discrete.signature().into_iter().zip(saved.equation) {
-            // Another machine, or another way to write f, may round differently.
-            let close = (given - saved).abs() <= epsilon::<V::Real>().sqrt() * saved.abs();
-            if !(close || given.is_nan() && saved.is_nan()) {
-                same(setting, &saved, &given)?;
-            }
-        }
-
         engine.linear.shift = saved.shift;
-        let mut solver = Solver::assemble(discrete, self.scheme, engine, saved.moment)?;
-        for (level, names) in levels(saved.neighbour) {
-            for (name, spectrum) in
-                names.into_iter().zip(solver.engine.state_mut(solver.binding.place(level)))
-            {
-                spectra::read(
-                    &mut reader,
-                    name,
-                    (&grid, solver.discrete.equation.layout()),
-                    spectrum,
-                )?;
-            }
+        let ranks = discrete.grid().ranks();
+        if saved.version == 1 {
+            same("damping", &0.0, &self.equation.damping)?;
+            same("count of sponges", &0, &self.equation.sponge.iter().len())?;
+            let numbers: [f64; 6] = ranks.agree(reader.array("equation"))?;
+            let mut pairs = discrete.settings_of_version_1().into_iter().zip(numbers);
+            return pairs.try_for_each(|(setting, saved)| {
+                mismatch(setting.name, setting.difference(&[saved], 0.0))
+            });
         }
-        (solver.steps, solver.neighbour) = (saved.steps, saved.neighbour);
-        if let Some(watch) = &mut solver.programs.watch {
-            watch.record = saved.record;
-        }
-        if self.checks_nonlinearity {
-            let [u, v] = solver.spectra().map(|spectrum| solver.discrete.spectra.points(spectrum));
-            solver.discrete.check_nonlinearity([u?.view(), v?.view()], solver.time())?;
-        }
-        solver.advance_to(saved.time)?;
-        Ok(solver)
+        discrete.set_parameters(&saved.parameters)?;
+        discrete.settings().into_iter().try_for_each(|setting| {
+            mismatch(
+                setting.name,
+                setting.difference(&ranks.agree(reader.list(setting.name))?, 0.0),
+            )
+        })
     }
 }
 
-fn same<T: PartialEq + Debug + ?Sized>(setting: &'static str, saved: &T, given: &T) -> Result<()> {
-    if saved == given {
-        return Ok(());
+fn transfer<V: Value, const D: usize>(discrete: &Discrete<V, D>) -> Transfer {
+    Transfer { layout: *discrete.spectra.layout(), axes: D }
+}
+
+/// Fills the engine's levels. If the background has changed, they change so that u does not.
+fn read_states<V: Value, const D: usize>(
+    saved: &Checkpoint,
+    reader: &mut Reader,
+    discrete: &Discrete<V, D>,
+    engine: &mut Engine<V::Real>,
+) -> Result<()> {
+    let mut curve = saved.curve_time.map(|_| discrete.spectra.zeros()).transpose()?;
+    if let Some(curve) = &mut curve {
+        transfer(discrete).read(reader, "b_hat", curve.view_mut())?;
     }
-    Err(Error::CheckpointMismatch {
-        setting,
-        saved: format!("{saved:?}"),
-        given: format!("{given:?}"),
-    })
+    for (level, names) in levels(saved.neighbour) {
+        let [mut w, v] = engine.state_mut(Binding::FIRST.place(level));
+        transfer(discrete).read(reader, names[0], w.view_mut())?;
+        transfer(discrete).read(reader, names[1], v)?;
+        discrete.move_from(curve.as_ref(), w);
+    }
+    Ok(())
+}
+
+fn mismatch(setting: &'static str, difference: Option<[String; 2]>) -> Result<()> {
+    difference
+        .map_or(Ok(()), |[saved, given]| Err(Error::CheckpointMismatch { setting, saved, given }))
+}
+
+fn same<T: PartialEq + Debug + ?Sized>(setting: &'static str, saved: &T, given: &T) -> Result<()> {
+    mismatch(setting, (saved != given).then(|| [saved, given].map(|value| format!("{value:?}"))))
 }

@@ -22,7 +22,8 @@ pub(super) struct Snapshot<R> {
 impl<R: Real> Snapshot<R> {
     pub(super) fn of<V: Value<Real = R>, const D: usize>(solver: &Solver<V, D>) -> Self {
         let (grid, spectra, [u, v]) =
-            (solver.discrete.grid(), &solver.discrete.spectra, solver.spectra());
+            (solver.discrete.grid(), &solver.discrete.spectra, solver.whole_spectra());
+        let (u, v) = (u.view(), v.view());
         let norms = [spectra.norm(u, 1.0), spectra.norm(v, 0.0)];
         let larger = norms[0].max(norms[1]).max(f64::MIN_POSITIVE);
         let highest_wavenumber = grid.spacing().map(|h| PI / h).into_iter().fold(1.0, f64::hypot);
@@ -43,8 +44,9 @@ impl<R: Real> Snapshot<R> {
         &self,
         solver: &Solver<V, D>,
     ) -> f64 {
+        let others = solver.whole_spectra();
         let part = |index: usize, s: f64| {
-            let difference = &self.spectra[index] - &solver.spectra()[index];
+            let difference = &self.spectra[index] - &others[index];
             solver.discrete.spectra.norm(difference.view(), s) / self.scales[index]
         };
         part(0, 1.0) + part(1, 0.0)

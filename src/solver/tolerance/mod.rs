@@ -89,7 +89,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         };
         let (span, longest) = (end - self.start_time, self.tau.abs());
         // A step so short that no scheme can refuse it.
-        let mut solver = start(&self.scheme, longest.min(1e-30))?;
+        let mut solver = start(&self.scheme, longest.min(1e-30).copysign(span))?;
         if span == 0.0 {
             let solver = start(&self.scheme, self.tau).unwrap_or(solver);
             return Ok(Solution { tau: solver.tau(), solver, error_estimate: 0.0, ffts: 0 });
@@ -98,8 +98,13 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         drop(solver);
         let meet = |scheme: &Scheme, aim: f64, reference: Option<&Solution<V, D>>| {
             let stable = scheme.stability_bound().map_or(0.0, |phase| 1.05 / phase);
-            let pace = (stable * frequency.hypot(rate)).max(rate).max(longest.recip());
-            let search = Search::new(aim, scheme.order(), span.abs(), pace, frequency)?;
+            let pace = (stable * frequency.hypot(rate))
+                .max(rate)
+                .max(longest.recip())
+                .max(0.55 * self.equation.damping);
+            let order =
+                if self.equation.sponge.is_some() { scheme.order().min(2) } else { scheme.order() };
+            let search = Search::new(aim, order, span.abs(), pace, frequency)?;
             try_runs(search, &|steps| start(scheme, span / steps as f64), end, reference)
         };
 

@@ -1,0 +1,264 @@
+//! The fixed field b that is taken from u, so that the rest meets homogeneous boundaries.
+//!
+//! A solver evolves w = u − b under the force f(b + w) + Δb − m²b. One part of b is the grid's ramp,
+//! which has its jumps and wall values. The other is a [`Curve`], which makes that force vanish at
+//! Dirichlet walls, as its sine series must. Without it, most schemes would fall to order 1.
+
+use std::sync::Arc;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use ndarray::{Array2, ArrayView4, Axis, Zip};
+
+use super::collocation::{LIFTED, Lift};
+use super::{Collocation, Discrete};
+use crate::error::{Error, Result, require};
+use crate::fourier::{Basis, Capacity};
+use crate::grid::{Boundary, Grid, add_real};
+use crate::nonlinearity::{Piece, Term};
+use crate::value::{Real, Value, components, epsilon, from_components, is_finite};
+
+/// The values of u at which f is compared across a jump.
+const JUMP_SAMPLES: usize = 12;
+/// f may change by this share of its size over a jump, so that five digits of 2π will do.
+const JUMP_TOLERANCE: f64 = 2e-5;
+
+/// The part of the background that is not the ramp.
+pub(crate) struct Curve<R> {
+    /// The time at which f was asked.
+    #[cfg(feature = "checkpoint")]
+    pub(crate) time: f64,
+    pub(crate) spectrum: Array2<R>,
+    /// The spectra of b with its ramp, and of Δb − m²b. The energy needs them.
+    pub(super) whole: Array2<R>,
+    pub(super) source: Array2<R>,
+}
+
+/// b on the grid, and the same with its source on the sampling points.
+type Parts<V> = (Vec<V>, Lift<<V as Value>::Real>);
+
+impl<V: Value, const D: usize> Discrete<V, D> {
+    /// Finds the background for f as it is at `time`, if f agrees with the boundaries.
+    pub(crate) fn set_background(&mut self, time: f64, tau: f64) -> Result<()> {
+        let (grid, ranks) = (*self.grid(), self.grid().ranks());
+        let has_fixed_walls =
+            grid.boundaries().iter().any(|boundary| boundary.basis() == Basis::Sine);
+        if !has_fixed_walls && !grid.has_ramp() {
+            return Ok(());
+        }
+        require(
+            "the number of components",
+            V::COMPONENTS as f64,
+            V::COMPONENTS <= LIFTED,
+            "at most 512 with such boundaries",
+        )?;
+        if !has_fixed_walls {
+            ranks.agree(ranks.or_abort(|| self.check_jumps(time)))?;
+            let ramp = || Lift {
+                values: cast_slice(&ramp::<V, D>(&self.sampled)).to_vec(),
+                source: Vec::new(),
+            };
+            self.collocation.lift = self.collocation.lift.take().or_else(|| Some(ramp().into()));
+            return Ok(());
+        }
+        self.check_steady_walls(time, tau)?;
+        let parts = if D == 1 && self.equation.dispersion.is_none() {
+            self.cubic(time)?
+        } else {
+            self.series(time)?
+        };
+        let Some((values, lift)) = parts else {
+            (self.curve, self.collocation.lift) = (None, None);
+            return Ok(());
+        };
+        let [mut spectrum, mut whole, mut source] =
+            [self.spectra.zeros()?, self.spectra.zeros()?, self.spectra.zeros()?];
+        self.spectra.analyse_into(grid.view(&values), spectrum.view_mut())?;
+        self.spectra.homogeneous().analyse_into(grid.view(&values), whole.view_mut())?;
+        let transform = &self.collocation.transform;
+        let sources = self.sampled.view::<V>(cast_slice(&lift.source));
+        transform.analyse(
+            &mut transform.workspace(Capacity::ONE_FIELD)?,
+            sources,
+            source.view_mut(),
+        );
+        let curve = Curve {
+            #[cfg(feature = "checkpoint")]
+            time,
+            spectrum,
+            whole,
+            source,
+        };
+        (self.curve, self.collocation.lift) = (Some(Arc::new(curve)), Some(lift.into()));
+        Ok(())
+    }
+
+    /// In 1D: the cubic with the walls' values a, and with b″ = m²a − f(a) there.
+    fn cubic(&self, time: f64) -> Result<Option<Parts<V>>> {
+        let (grid, [start, length]) =
+            (self.grid(), [self.grid().origin()[0], self.grid().lengths()[0]]);
+        let mass_squared = |index: usize| self.equation.mass(index).powi(2);
+        let bend = |end: usize| -> Result<Vec<f64>> {
+            let mut value = V::zeroed();
+            add_real(&mut value, grid.boundaries()[0].ramp()[end]);
+            let lattice = &self.plain.lattice.at([start + end as f64 * length, 0.0, 0.0]);
+            let piece = Piece { lattice, ..self.plain.point(end * (grid.shape()[0] - 1), time) };
+            let force = self.finite_force(value, piece)?;
+            let part = |field: &V, index: usize| components(field)[index].widen();
+            Ok((0..V::COMPONENTS)
+                .map(|at| mass_squared(at) * part(&value, at) - part(&force, at))
+                .collect())
+        };
+        let [first, last]: [Vec<f64>; 2] = [bend(0)?, bend(1)?];
+        if !grid.has_ramp() && first.iter().chain(&last).all(|&bend| bend == 0.0) {
+            return Ok(None);
+        }
+        let sample = |grid: &Grid<D>| -> (Vec<V>, Vec<V>) {
+            let at = |(x, ramp): ([f64; D], V)| {
+                let s = (x[0] - start) / length;
+                let sag = |s: f64| length * length / 6.0 * (s * s * s - s);
+                let b = |at: usize| {
+                    components(&ramp)[at].widen() + first[at] * sag(1.0 - s) + last[at] * sag(s)
+                };
+                let source =
+                    |at: usize| first[at] * (1.0 - s) + last[at] * s - mass_squared(at) * b(at);
+                (
+                    from_components::<V>(|at| Real::of(b(at))),
+                    from_components::<V>(|at| Real::of(source(at))),
+                )
+            };
+            grid.positions().zip(ramp(grid)).map(at).unzip()
+        };
+        let (values, source) = sample(&self.sampled);
+        Ok(Some((
+            sample(grid).0,
+            Lift { values: cast_slice(&values).to_vec(), source: cast_slice(&source).to_vec() },
+        )))
+    }
+
+    /// Otherwise: the series that solves ω²b = f(0).
+    fn series(&self, time: f64) -> Result<Option<Parts<V>>> {
+        let (grid, zero) = (self.grid(), V::zeroed());
+        let at_rest = |f: &Collocation<V::Real>, grid: &Grid<D>| {
+            f.swept(Term::Force, (components(&zero), grid.own_points()), time)
+        };
+        let force = at_rest(&self.plain, grid);
+        if grid.ranks().all(force.iter().all(|force| force.widen() == 0.0)) {
+            return Ok(None);
+        }
+        if !grid.ranks().all(force.iter().all(is_finite)) {
+            return Err(Error::NonFiniteForce { u: vec![0.0; V::COMPONENTS] });
+        }
+        let mut spectrum = self.spectra.zeros()?;
+        self.spectra.analyse_into(grid.view(cast_slice(&force)), spectrum.view_mut())?;
+        for (component, slots) in spectrum.outer_iter_mut().enumerate() {
+            let (branch, _) = self.frequencies.of(component);
+            branch.symbols.apply(slots, |law| (law + branch.mass_squared).recip());
+        }
+        let on_grid = self.spectra.points(spectrum.view())?;
+        let (transform, mut source) =
+            (&self.collocation.transform, at_rest(&self.collocation, &self.sampled));
+        source.iter_mut().for_each(|force| *force = -*force);
+        let mut values = source.clone();
+        transform.synthesise(
+            &mut transform.workspace(Capacity::ONE_FIELD)?,
+            spectrum.view(),
+            &mut values,
+        );
+        Ok(Some((on_grid, Lift { values, source })))
+    }
+
+    /// A background is fixed, so it cannot cancel a force at the walls that changes.
+    fn check_steady_walls(&self, time: f64, tau: f64) -> Result<()> {
+        let grid = self.grid();
+        if !self.plain.kernel.depends_on_time() {
+            return Ok(());
+        }
+        let ramp = ramp::<V, D>(grid);
+        let [now, next] = [time, time + tau]
+            .map(|time| self.plain.swept(Term::Force, (cast_slice(&ramp), ramp.len()), time));
+        let largest = |values: &mut dyn Iterator<Item = f64>| {
+            grid.ranks().max(values.map(f64::abs).fold(0.0, f64::max))
+        };
+        let changes: Vec<f64> =
+            now.iter().zip(&next).map(|(now, next)| next.widen() - now.widen()).collect();
+        let negligible = 0.02 * largest(&mut changes.iter().copied())
+            + 100.0 * epsilon::<V::Real>() * largest(&mut now.iter().map(|force| force.widen()));
+        let [planes, rows, len] = Grid::spread(grid.own_shape(), 1);
+        let changes = ArrayView4::from_shape([planes, rows, len, V::COMPONENTS], &changes)
+            .expect("one for each point");
+        let is_steady = |axis: usize, is_last: bool| {
+            let (along, points) = (Axis(Grid::<D>::layout_axis(axis)), grid.shape()[axis]);
+            let own = if axis == 0 { grid.slab() } else { 0..points };
+            let [nearest, second] =
+                if is_last { [points - 1, points.wrapping_sub(2)] } else { [0, 1] };
+            !(own.contains(&nearest) && own.contains(&second)) || {
+                let [nearest, second] =
+                    [nearest, second].map(|index| changes.index_axis(along, index - own.start));
+                // The line through the two nearest points, at the wall.
+                Zip::from(nearest)
+                    .and(second)
+                    .all(|a, b| (1.5 * a - 0.5 * b).abs() <= negligible + (a - b).abs())
+            }
+        };
+        let mut walls = (0..D).filter(|&axis| grid.boundaries()[axis].basis() == Basis::Sine);
+        if grid.ranks().all(walls.all(|axis| is_steady(axis, false) && is_steady(axis, true))) {
+            return Ok(());
+        }
+        Err(Error::Unsupported {
+            what: "a force that changes in time at a Dirichlet wall, where most schemes would have order 1,",
+            remedy: "let the drive vanish at the walls, or use Neumann walls",
+        })
+    }
+
+    fn check_jumps(&self, time: f64) -> Result<()> {
+        let points = self.grid().own_points();
+        for boundary in self.grid().boundaries().into_iter().filter(|_| points > 0) {
+            let Boundary::Jump(jump) = boundary else { continue };
+            let (mut size, mut worst) = (0.0_f64, (0.0, V::zeroed()));
+            for sample in 0..JUMP_SAMPLES {
+                let fraction =
+                    |index: usize| (0.618_034 * (1 + sample + JUMP_SAMPLES * index) as f64).fract();
+                let u: V = from_components(|index| Real::of(jump * fraction(index)));
+                let (mut beyond, piece) =
+                    (u, self.plain.point(sample * points / JUMP_SAMPLES, time));
+                add_real(&mut beyond, jump);
+                let forces = [self.finite_force(u, piece)?, self.finite_force(beyond, piece)?];
+                for (a, b) in components(&forces[0]).iter().zip(components(&forces[1])) {
+                    let change = (a.widen() - b.widen()).abs();
+                    (size, worst) = (
+                        size.max(a.widen().abs()),
+                        if change > worst.0 { (change, u) } else { worst },
+                    );
+                }
+            }
+            if worst.0 > JUMP_TOLERANCE.max(epsilon::<V::Real>().sqrt()) * size {
+                let u = components(&worst.1).iter().map(|u| u.widen()).collect();
+                return Err(Error::InconsistentJump { jump, u, change: worst.0 });
+            }
+        }
+        Ok(())
+    }
+
+    /// f at the one point of `piece`.
+    pub(super) fn force_at(&self, u: V, piece: Piece<'_>) -> V {
+        let mut force = [u];
+        self.plain.kernel.evaluate(
+            Term::Force,
+            piece,
+            [components(&u); 3],
+            cast_slice_mut(&mut force),
+        );
+        force[0]
+    }
+
+    pub(super) fn finite_force(&self, u: V, piece: Piece<'_>) -> Result<V> {
+        let force = self.force_at(u, piece);
+        if is_finite(&force) { Ok(force) } else { Err(self.not_finite(Term::Force, u, piece)) }
+    }
+}
+
+fn ramp<V: Value, const D: usize>(grid: &Grid<D>) -> Vec<V> {
+    let mut values = vec![V::zeroed(); grid.own_points()];
+    grid.add_ramp(1.0, &mut values);
+    values
+}

@@ -1,0 +1,53 @@
+//! Walking and freeing expressions without recursion, since a long sum is a deep tree.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+pub(crate) trait Expression: Clone {
+    type Node;
+    /// Any node without operands.
+    const LEAF: Self::Node;
+
+    fn node(&self) -> &Rc<Self::Node>;
+
+    fn node_mut(&mut self) -> &mut Rc<Self::Node>;
+
+    /// Those of its own type.
+    fn operands(&self) -> Vec<Self>;
+
+    fn identity(&self) -> *const Self::Node {
+        Rc::as_ptr(self.node())
+    }
+
+    /// Itself and all below it that are not `known`, each once and after its operands.
+    fn unknown_parts(&self, known: impl Fn(*const Self::Node) -> bool) -> Vec<Self> {
+        let (mut parts, mut seen, mut stack) =
+            (Vec::new(), HashSet::new(), vec![(self.clone(), false)]);
+        while let Some((part, is_ready)) = stack.pop() {
+            if is_ready {
+                parts.push(part);
+            } else if !known(part.identity()) && seen.insert(part.identity()) {
+                let operands = part.operands();
+                stack.push((part, true));
+                stack.extend(operands.into_iter().rev().map(|operand| (operand, false)));
+            }
+        }
+        parts
+    }
+
+    /// Frees all that it alone holds.
+    fn dismantle(&mut self) {
+        let detach = |part: &mut Self| {
+            let operands =
+                if Rc::strong_count(part.node()) == 1 { part.operands() } else { Vec::new() };
+            if let Some(node) = Rc::get_mut(part.node_mut()) {
+                *node = Self::LEAF;
+            }
+            operands
+        };
+        let mut orphans = detach(self);
+        while let Some(mut orphan) = orphans.pop() {
+            orphans.extend(detach(&mut orphan));
+        }
+    }
+}

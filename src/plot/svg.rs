@@ -1,0 +1,73 @@
+//! The few SVG elements that the pictures need. Lengths are in pixels, from the top left.
+
+pub(super) type Point = (f64, f64);
+
+/// Which part of a text lies at its point.
+#[derive(Clone, Copy)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+    /// The middle, of a text that runs upwards.
+    Upright,
+}
+
+/// Whatever `words` holds, it stays text.
+pub(super) fn text(words: &str, (x, y): Point, size: u32, anchor: Anchor) -> String {
+    let is_allowed =
+        |letter: &char| !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}');
+    let words: String =
+        words.chars().map(|letter| if is_allowed(&letter) { letter } else { ' ' }).collect();
+    let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let (anchor, angle) = match anchor {
+        Anchor::Start => ("start", 0),
+        Anchor::Middle => ("middle", 0),
+        Anchor::End => ("end", 0),
+        Anchor::Upright => ("middle", -90),
+    };
+    let place = format!(r#"transform="translate({x:.1} {y:.1}) rotate({angle})" dy=".35em""#);
+    format!(r#"<text {place} font-size="{size}" text-anchor="{anchor}">{words}</text>"#) + "\n"
+}
+
+/// A line through `points`, which breaks at those that are not finite.
+pub(super) fn line(points: impl IntoIterator<Item = Point>, style: &str) -> String {
+    let (mut path, mut command) = (String::new(), 'M');
+    for (x, y) in points {
+        let is_drawn = x.is_finite() && y.is_finite();
+        if is_drawn {
+            path += &format!("{command}{:.1} {:.1}", x.clamp(-1e5, 1e5), y.clamp(-1e5, 1e5));
+        }
+        command = if is_drawn { 'L' } else { 'M' };
+    }
+    format!(r#"<path d="{path}" fill="none" {style}/>"#) + "\n"
+}
+
+/// `content` with its origin moved to `(x, y)`, and cut off beyond `(width, height)`.
+pub(super) fn window((x, y): Point, (width, height): Point, content: &str) -> String {
+    format!(r#"<svg x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}">{content}</svg>"#)
+        + "\n"
+}
+
+/// `content`, shown only during its turn among `count` frames. A still viewer shows the first.
+pub(super) fn frame(index: usize, count: usize, content: &str) -> String {
+    const FRAMES_A_SECOND: f64 = 15.0;
+    if count == 1 {
+        return content.into();
+    }
+    let [start, end] = [index, index + 1].map(|frames| frames as f64 / count as f64);
+    let (at_rest, seconds) =
+        (if index == 0 { "visible" } else { "hidden" }, count as f64 / FRAMES_A_SECOND);
+    let timing =
+        format!(r#"keyTimes="0;{start:.6};{end:.6}" dur="{seconds:.3}s" repeatCount="indefinite""#);
+    format!(
+        r#"<g visibility="{at_rest}"><animate attributeName="visibility" values="hidden;visible;hidden" calcMode="discrete" {timing}/>{content}</g>"#
+    )
+}
+
+pub(super) fn document((width, height): Point, content: &str) -> String {
+    let size = format!(r#"width="{width}" height="{height}""#);
+    let style = r#"font-family="sans-serif" stroke-linejoin="round""#;
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}" {style}><rect {size} fill="white"/>{content}</svg>"#
+    ) + "\n"
+}

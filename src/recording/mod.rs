@@ -1,0 +1,307 @@
+//! Snapshots of a run in a Zarr store. `docs/results.md` specifies the format.
+
+mod store;
+
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use bytemuck::cast_slice;
+use serde_json::{Map, Value as Json, json};
+
+use crate::error::{Error, Result, require};
+use crate::files::io_error;
+use crate::grid::Grid;
+use crate::solver::Solver;
+use crate::value::Value;
+use store::{Axis, Store, TIME};
+
+const FORMAT: u32 = 1;
+const AXES: [&str; 3] = ["x", "y", "z"];
+/// A chunk of a field has about this size.
+const CHUNK_BYTES: usize = 4 << 20;
+/// The attributes that tell one run from another.
+const IDENTITY: [&str; 6] =
+    ["roughwave_recording", "run", "value_type", "shape", "lengths", "boundaries"];
+
+/// A run's snapshots of u and v, with series of your own, in a Zarr store that xarray opens.
+///
+/// Each [`append`](Self::append) goes to disk at once, so memory does not grow, and a killed run
+/// leaves whole snapshots only. Under MPI every call is collective, and each rank writes its slab.
+/// The [guide](crate::guides::results) has more.
+///
+/// ```
+/// use roughwave::Recording;
+/// use roughwave::prelude::*;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("run.zarr");
+/// let grid = Grid::new([64], [20.0])?.centred();
+/// let (u0, v0) = (grid.sample(|[x]| 1.0 / x.cosh()), grid.sample(|_| 0.0));
+/// let mut solver = Solver::new(KleinGordon::new(grid, SineGordon), WarpedGauss, 0.1, &u0, &v0)?;
+/// let mut recording = Recording::create(path, &solver)?;
+/// for t in solver.times(0.5, 10.0)? {
+///     solver.advance_to(t)?;
+///     recording.append(&solver, &[("energy", solver.energy()?)])?;
+/// }
+/// # Ok::<(), roughwave::Error>(())
+/// ```
+pub struct Recording {
+    store: Store,
+    /// The time of the last snapshot.
+    last: Option<f64>,
+}
+
+impl Recording {
+    /// Makes an empty store for the run of `solver`, in a folder that is new or empty.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if something is already there, or if it cannot be written.
+    pub fn create<V: Value, const D: usize>(
+        path: impl AsRef<Path>,
+        solver: &Solver<V, D>,
+    ) -> Result<Self> {
+        let (path, grid) = (path.as_ref(), solver.equation().grid());
+        let (ranks, is_first) = (grid.ranks(), grid.ranks().rank == 0);
+        let claim = || {
+            std::fs::create_dir_all(path)?;
+            if std::fs::read_dir(path)?.next().is_some() {
+                let remedy = "it is not empty; delete it, name another folder, or resume its run";
+                return Err(io::Error::new(ErrorKind::AlreadyExists, remedy));
+            }
+            // Of two runs that start at once, only one can make this.
+            std::fs::create_dir(path.join(TIME))
+        };
+        ranks.agree(if is_first {
+            claim().map_err(|cause| io_error(path, cause))
+        } else {
+            Ok(())
+        })?;
+        let fill = || {
+            let mut store = Store::new(path, attributes(solver))?;
+            store.declare_series(TIME)?;
+            ["u", "v"]
+                .into_iter()
+                .try_for_each(|name| store.declare::<V>(name, &field_axes::<V, D>(grid)))?;
+            for (name, points) in AXES.into_iter().zip(grid.alone().coordinates()) {
+                let len = points.len() as u64;
+                store.declare::<f64>(name, &[(name.into(), len, len)])?;
+                if is_first {
+                    store.write(
+                        name,
+                        std::slice::from_ref(&(0..len)),
+                        cast_slice(&points.to_vec()),
+                    )?;
+                }
+            }
+            if is_first { store.commit(true).map(|()| store) } else { Ok(store) }
+        };
+        Ok(Self { store: ranks.agree(fill())?, last: None })
+    }
+
+    /// Opens the store of the run that `solver` has resumed, and drops its snapshots after the
+    /// solver's time. The run then leaves the same content as an unbroken one.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if it is no recording, or that of another run. It is then unchanged.
+    pub fn resume<V: Value, const D: usize>(
+        path: impl AsRef<Path>,
+        solver: &Solver<V, D>,
+    ) -> Result<Self> {
+        let ranks = solver.equation().grid().ranks();
+        let open = || {
+            let mut recording = Self { store: Store::open(path.as_ref())?, last: None };
+            recording.check_run(solver)?;
+            let times = recording.store.read(TIME, 0..recording.store.len())?;
+            let kept =
+                times.iter().take_while(|&&time| steps_after(time, solver) > -SAME_TIME).count();
+            recording.last = times[..kept].last().copied();
+            recording.store.set_len(kept as u64).map(|()| recording)
+        };
+        let recording = ranks.agree(open())?;
+        ranks
+            .agree(if ranks.rank == 0 { recording.store.commit(false) } else { Ok(()) })
+            .map(|()| recording)
+    }
+
+    /// Adds u and v at the solver's time, and a value to each of your `series`, which may be none.
+    ///
+    /// The first snapshot sets the series' names. At the time of the last snapshot it does nothing, so
+    /// a resumed run can use the same loop as a new one.
+    ///
+    /// # Errors
+    /// [`Error::Io`] if it cannot be written, if the solver is of another run, or if a name is new,
+    /// missing, taken, or not made of letters, digits, `_` and `-`. The earlier snapshots stay.
+    /// [`Error::InvalidParameter`] if the time lies before that of the last snapshot.
+    pub fn append<V: Value, const D: usize>(
+        &mut self,
+        solver: &Solver<V, D>,
+        series: &[(&str, f64)],
+    ) -> Result<()> {
+        let (ranks, len) = (solver.equation().grid().ranks(), self.store.len());
+        self.check_run(solver)?;
+        let ahead = self.last.map_or(1.0, |last| steps_after(last, solver));
+        require(
+            "the time of a snapshot",
+            solver.time(),
+            ahead > -SAME_TIME,
+            "after that of the last",
+        )?;
+        if ahead < SAME_TIME {
+            return Ok(());
+        }
+        ranks.agree(self.name_series(series))?;
+        self.store.set_len(len + 1)?;
+        let written = self.write_snapshot(solver, series);
+        match written {
+            Ok(()) => self.last = Some(solver.time()),
+            Err(_) => {
+                self.store.set_len(len)?;
+                // Some arrays may already have stated the longer length.
+                _ = (ranks.rank == 0).then(|| self.store.commit(false));
+            }
+        }
+        written
+    }
+
+    fn write_snapshot<V: Value, const D: usize>(
+        &self,
+        solver: &Solver<V, D>,
+        series: &[(&str, f64)],
+    ) -> Result<()> {
+        let (grid, [w, v]) = (solver.equation().grid(), solver.spectra());
+        self.write_field("u", grid, &solver.discrete.u(w)?)?;
+        self.write_field("v", grid, &solver.discrete.v(v)?)?;
+        let finish = || {
+            let mut all = series.iter().copied().chain([(TIME, solver.time())]);
+            all.try_for_each(|(name, value)| self.store.write_last(name, value))?;
+            self.store.commit(false)
+        };
+        grid.ranks().agree(if grid.ranks().rank == 0 { finish() } else { Ok(()) })
+    }
+
+    fn write_field<V: Value, const D: usize>(
+        &self,
+        name: &str,
+        grid: &Grid<D>,
+        values: &[V],
+    ) -> Result<()> {
+        let (ranks, slab, thickness) = (grid.ranks(), grid.slab(), self.store.chunk_planes(name)?);
+        let plane: usize = grid.shape()[1..].iter().product();
+        let write_from = |first: usize| {
+            let end = slab.end.min((first + 1).next_multiple_of(thickness));
+            let part = &values[(first - slab.start) * plane..(end - slab.start) * plane];
+            self.store.write_planes(name, first..end, cast_slice(part))
+        };
+        ranks.agree(
+            (slab.start.next_multiple_of(thickness)..slab.end)
+                .step_by(thickness)
+                .try_for_each(write_from),
+        )?;
+        // A slab that begins within a chunk waits for those before it.
+        for rank in 1..ranks.count {
+            let other = ranks.share(grid.shape()[0], rank);
+            if !other.is_empty() && !other.start.is_multiple_of(thickness) {
+                ranks.agree(if rank == ranks.rank { write_from(slab.start) } else { Ok(()) })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn name_series(&mut self, series: &[(&str, f64)]) -> Result<()> {
+        if self.store.len() == 0 {
+            self.store.forget_series();
+            for &(name, _) in series {
+                let is_plain = name.starts_with(char::is_alphanumeric)
+                    && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
+                if !is_plain
+                    || self.store.has(name)
+                    || name.starts_with("field") && name[5..].chars().all(char::is_numeric)
+                {
+                    return Err(self.refusal(format!(
+                        "the name {name:?} is taken, or is not made of letters, digits, _ and -"
+                    )));
+                }
+                self.store.declare_series(name)?;
+            }
+        }
+        let mut given: Vec<&str> = series.iter().map(|(name, _)| *name).collect();
+        given.sort_unstable();
+        let known = self.store.series();
+        if given == known {
+            Ok(())
+        } else {
+            Err(self.refusal(format!(
+                "its series are {known:?}, not {given:?}; give the same each time"
+            )))
+        }
+    }
+
+    fn check_run<V: Value, const D: usize>(&self, solver: &Solver<V, D>) -> Result<()> {
+        let own = attributes(solver);
+        match IDENTITY.into_iter().find(|key| self.store.attributes.get(*key) != own.get(*key)) {
+            Some(key) => Err(self.refusal(format!(
+                "it is the recording of another run, whose `{key}` differs; name another folder"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn refusal(&self, message: String) -> Error {
+        io_error(&self.store.path, io::Error::new(ErrorKind::InvalidInput, message))
+    }
+}
+
+/// Times that differ by less than this many steps are the same.
+const SAME_TIME: f64 = 1e-6;
+
+/// How many steps the solver's time lies after `time`.
+fn steps_after<V: Value, const D: usize>(time: f64, solver: &Solver<V, D>) -> f64 {
+    (solver.time() - time) / solver.tau()
+}
+
+fn field_axes<V: Value, const D: usize>(grid: &Grid<D>) -> Vec<Axis> {
+    let (planes, plane_bytes) =
+        (grid.shape()[0], grid.shape()[1..].iter().product::<usize>() * size_of::<V>());
+    let chunks =
+        planes.div_ceil((CHUNK_BYTES / plane_bytes).max(1)).next_multiple_of(grid.ranks().count);
+    let space = AXES.into_iter().map(String::from).zip(grid.shape());
+    let names =
+        (0..).map(|depth| if depth == 0 { "field".into() } else { format!("field{depth}") });
+    let mut axes: Vec<Axis> = space
+        .chain(names.zip(V::axes()))
+        .map(|(name, len)| (name, len as u64, len as u64))
+        .collect();
+    axes[0].2 = planes.div_ceil(chunks) as u64;
+    [vec![(TIME.into(), 0, 1)], axes].concat()
+}
+
+fn attributes<V: Value, const D: usize>(solver: &Solver<V, D>) -> Map<String, Json> {
+    let (equation, grid) = (solver.equation(), solver.equation().grid());
+    let attributes = [
+        ("roughwave_recording", json!(FORMAT)),
+        ("run", json!(format!("{:016x}", solver.run))),
+        ("value_type", json!(V::spelling())),
+        ("shape", json!(grid.shape()[..])),
+        ("lengths", json!(grid.lengths()[..])),
+        ("origin", json!(grid.origin()[..])),
+        ("boundaries", json!(grid.boundaries().map(|boundary| boundary.to_string()).join(","))),
+        ("scheme", json!(solver.scheme.to_string())),
+        ("tau", json!(solver.tau())),
+        ("shift", json!(solver.shift())),
+        ("mass", json!(equation.masses)),
+        ("damping", json!(equation.damping)),
+        ("sponge", json!(u8::from(equation.sponge.is_some()))),
+        ("dealiasing", json!(format!("{:?}", equation.dealiasing))),
+        ("parameters", json!(equation.parameters())),
+    ];
+    attributes.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}
+
+impl std::fmt::Debug for Recording {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Recording")
+            .field("path", &self.store.path)
+            .field("last", &self.last)
+            .finish_non_exhaustive()
+    }
+}

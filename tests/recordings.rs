@@ -1,0 +1,99 @@
+//! Recordings, read back by xarray through `tests/recordings.py`. Set `PYTHON` if `python3` lacks it.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use roughwave::files::NpzWriter;
+use roughwave::ndarray::{Dim, Dimension};
+use roughwave::prelude::*;
+use roughwave::{Error, Recording, Result, Value};
+
+fn start<V: Value, const D: usize>(
+    grid: Grid<D>,
+    field: impl Fn([f64; D]) -> V,
+) -> Result<Solver<V, D>>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let u0 = grid.sample(field);
+    Solver::new(KleinGordon::new(grid, Phi4), WarpedGauss, 0.1, &u0, &u0)
+}
+
+/// Records to t = 1, and leaves the last u beside the store.
+fn record<V: Value, const D: usize>(path: &Path, mut solver: Solver<V, D>) -> Result<()>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let mut recording = Recording::create(path, &solver)?;
+    for t in solver.times(0.25, 1.0)? {
+        solver.advance_to(t)?;
+        recording.append(&solver, &[("twice", 2.0 * t)])?;
+    }
+    NpzWriter::create(path.with_extension("npz"), solver.equation().grid())?
+        .field("u", &solver.u())?
+        .finish()
+}
+
+#[test]
+fn xarray_reads_every_kind_of_field() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (line, walls) = (
+        Grid::new([8], [4.0])?.centred(),
+        Grid::new([4, 6], [4.0, 3.0])?.with_boundaries([Boundary::Neumann; 2])?,
+    );
+    record(&folder.path().join("real"), start(line, |[x]| x.cos())?)?;
+    record(
+        &folder.path().join("complex"),
+        start(walls, |[x, y]| Complex::new(x.cos() as f32, y as f32 / 3.0))?,
+    )?;
+    record(
+        &folder.path().join("coupled"),
+        start(Grid::new([3, 4, 5], [1.0; 3])?, |[x, y, z]| [x, y * z])?,
+    )?;
+    let python = std::env::var("PYTHON").unwrap_or("python3".into());
+    assert!(
+        Command::new(python)
+            .args(["tests/recordings.py", "--kinds"])
+            .arg(folder.path())
+            .status()?
+            .success()
+    );
+    Ok(())
+}
+
+#[test]
+fn another_runs_store_and_bad_snapshots_are_refused() -> Result<()> {
+    let (folder, grid) = (tempfile::tempdir()?, Grid::new([8], [4.0])?);
+    let (path, early, other) =
+        (folder.path().join("run"), start(grid, |[x]| x.cos())?, start(grid, |[x]| x.sin())?);
+    let (mut late, mut recording) = (early.clone(), Recording::create(&path, &early)?);
+    for name in ["u", "t", "x", "field", "", "../up", "zarr.json"] {
+        assert!(
+            matches!(recording.append(&early, &[(name, 1.0)]), Err(Error::Io { .. })),
+            "{name}"
+        );
+    }
+    late.step()?;
+    recording.append(&late, &[("energy", 1.0)])?;
+    let before = fs::read(path.join("zarr.json"))?;
+    late.step()?;
+    assert!(matches!(
+        recording.append(&early, &[("energy", 1.0)]),
+        Err(Error::InvalidParameter { .. })
+    ));
+    let refusals = [
+        recording.append(&late, &[]),
+        recording.append(&other, &[("energy", 1.0)]),
+        Recording::create(&path, &late).map(drop),
+        Recording::resume(&path, &other).map(drop),
+        Recording::resume(folder.path(), &late).map(drop),
+        Recording::create(path.join("zarr.json/below"), &late).map(drop),
+    ];
+    assert!(
+        refusals.iter().all(|refusal| matches!(refusal, Err(Error::Io { .. }))),
+        "{refusals:?}"
+    );
+    assert_eq!(fs::read(path.join("zarr.json"))?, before);
+    Ok(())
+}
