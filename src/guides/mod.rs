@@ -11,6 +11,7 @@ macro_rules! pages {
 
 pages! {
     architecture,
+    boundaries,
     #[cfg(any(not(doctest), feature = "checkpoint"))]
     checkpoints,
     choosing_a_scheme,
@@ -23,6 +24,9 @@ pages! {
     #[cfg(any(not(doctest), feature = "autodiff"))]
     nonlinearities,
     performance,
+    results,
     solve,
+    #[cfg(any(not(doctest), all(feature = "plot", feature = "zarr")))]
+    tutorial,
     writing_a_scheme,
 }
