@@ -15,7 +15,7 @@ use roughwave::prelude::*;
 use roughwave::{Error, Result, SolverBuilder};
 
 const LAUNCHER: &str = "120 mpirun --allow-run-as-root --host localhost:3 --oversubscribe \
-    --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -np";
+    --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1 -np";
 
 fn main() -> Result<()> {
     let Some(folder) = std::env::var_os("ROUGHWAVE_TEST_FOLDER") else {

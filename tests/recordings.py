@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 MPIRUN = (
     "timeout 120 mpirun --allow-run-as-root --host localhost:3 --oversubscribe --mca pml ob1 "
-    "--mca btl self,vader --mca oob_tcp_if_include lo -np"
+    "--mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1 -np"
 ).split()
 
 

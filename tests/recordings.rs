@@ -82,7 +82,14 @@ fn another_runs_store_and_bad_snapshots_are_refused() -> Result<()> {
         recording.append(&early, &[("energy", 1.0)]),
         Err(Error::InvalidParameter { .. })
     ));
+    let mut reversed = late.clone();
+    reversed.reverse()?;
+    let u0 = grid.sample(|[x]| x.cos());
+    let damped =
+        Solver::new(early.equation().clone().with_damping(0.1), WarpedGauss, 0.1, &u0, &u0)?;
     let refusals = [
+        Recording::resume(&path, &reversed).map(drop),
+        Recording::resume(&path, &damped).map(drop),
         recording.append(&late, &[]),
         recording.append(&other, &[("energy", 1.0)]),
         Recording::create(&path, &late).map(drop),

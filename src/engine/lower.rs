@@ -7,9 +7,11 @@ use std::collections::HashMap;
 
 use super::coefficient::{Coefficient, Coefficients};
 use super::graph::{Combination, Evaluation, Graph, Operation, Register, Source};
+use crate::equation::Collocation;
 use crate::flow::Stumpff;
 use crate::formula::{Expression, Field, FieldNode, Multiplier, MultiplierNode, Part, Recipe};
 use crate::nonlinearity::{Provided, Term};
+use crate::value::Real;
 
 /// The limits of one formula. Within them it compiles in seconds.
 const MOST_EVALUATIONS: usize = 512;
@@ -52,22 +54,25 @@ struct Lowering<'a, 'b> {
     /// γ/2.
     decay: f64,
     provided: Provided,
+    has_background: bool,
     algebra: &'a mut Coefficients<'b>,
     graph: Graph,
     fields: HashMap<*const FieldNode, Lowered>,
     multipliers: HashMap<*const MultiplierNode, Factor>,
 }
 
-/// `timed` says whether f depends on time.
-pub(super) fn lower(
+pub(super) fn lower<R: Real>(
     recipe: &Recipe,
     tau: f64,
-    (provided, timed): (Provided, bool),
+    f: &Collocation<R>,
     algebra: &mut Coefficients<'_>,
 ) -> Result<Graph, Fault> {
+    let (provided, timed, has_background) =
+        (f.provided, f.kernel.depends_on_time(), f.has_background());
     let (graph, decay) = (Graph { timed, ..Graph::default() }, algebra.linear.damping / 2.0);
     let (fields, multipliers) = Default::default();
-    let mut lowering = Lowering { tau, decay, provided, algebra, graph, fields, multipliers };
+    let mut lowering =
+        Lowering { tau, decay, provided, has_background, algebra, graph, fields, multipliers };
     for (level, delay, state) in &recipe.outputs {
         let (w, rate) = (lowering.field(&state.u)?, lowering.field(&state.v)?);
         let shrink = (-decay * delay).exp();
@@ -160,9 +165,9 @@ impl Lowering<'_, '_> {
                 let factor = self.multiplier(multiplier)?;
                 self.add(&mut lowered, factor, &operands[0]);
             }
-            FieldNode::Product(..) if self.decay != 0.0 => {
+            FieldNode::Product(..) if self.decay != 0.0 || self.has_background => {
                 return Err(Fault::Invalid(
-                    "a product of two fields has no rule under damping; write it with f and its derivatives",
+                    "a product of two fields has no rule under damping, with a jump, or with values or a force at walls; write it with f and its derivatives",
                 ));
             }
             FieldNode::Product(..) => {

@@ -123,15 +123,14 @@ impl<R: Real> Engine<R> {
         tau: f64,
         recipes: &[Recipe],
     ) -> Result<Vec<Program<R>>> {
-        let Collocation { transform, kernel, provided, sponge, .. } = &self.collocation;
+        let Collocation { transform, sponge, .. } = &self.collocation;
         let ranks = transform.layout.ranks;
         let invalid =
             |reason: &str| Error::InvalidFormula { scheme: scheme.into(), reason: reason.into() };
         let mut coefficients = Coefficients::new(&self.linear, ranks);
         let mut plans = Vec::new();
         for recipe in recipes {
-            let nonlinearity = (*provided, kernel.depends_on_time());
-            let mut graph = match lower::lower(recipe, tau, nonlinearity, &mut coefficients) {
+            let mut graph = match lower::lower(recipe, tau, &self.collocation, &mut coefficients) {
                 Ok(graph) => graph,
                 Err(Fault::Imaginary) if self.linear.damping > 0.0 && !self.linear.is_lifted => {
                     self.linear.is_lifted = true;

@@ -12,6 +12,7 @@ use ndarray::{Array2, ArrayView4, Axis, Zip};
 use super::collocation::{LIFTED, Lift};
 use super::{Collocation, Discrete};
 use crate::error::{Error, Result, require};
+use crate::flow::{Stumpff, first_two};
 use crate::fourier::{Basis, Capacity};
 use crate::grid::{Boundary, Grid, add_real};
 use crate::nonlinearity::{Piece, Term};
@@ -22,11 +23,17 @@ const JUMP_SAMPLES: usize = 12;
 /// f may change by this share of its size over a jump, so that five digits of 2π will do.
 const JUMP_TOLERANCE: f64 = 2e-5;
 
+/// What a background was found for. A checkpoint holds it, so that a resumed run finds the same one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Anchor {
+    /// The time at which f was asked.
+    pub(crate) time: f64,
+    pub(crate) tau: f64,
+    pub(crate) shift: f64,
+}
+
 /// The part of the background that is not the ramp.
 pub(crate) struct Curve<R> {
-    /// The time at which f was asked.
-    #[cfg(feature = "checkpoint")]
-    pub(crate) time: f64,
     pub(crate) spectrum: Array2<R>,
     /// The spectra of b with its ramp, and of Δb − m²b. The energy needs them.
     pub(super) whole: Array2<R>,
@@ -37,8 +44,10 @@ pub(crate) struct Curve<R> {
 type Parts<V> = (Vec<V>, Lift<<V as Value>::Real>);
 
 impl<V: Value, const D: usize> Discrete<V, D> {
-    /// Finds the background for f as it is at `time`, if f agrees with the boundaries.
-    pub(crate) fn set_background(&mut self, time: f64, tau: f64) -> Result<()> {
+    /// Finds the background, if f agrees with the boundaries.
+    pub(crate) fn set_background(&mut self, anchor: Anchor) -> Result<()> {
+        self.anchor = anchor;
+        let Anchor { time, tau, .. } = anchor;
         let (grid, ranks) = (*self.grid(), self.grid().ranks());
         let has_fixed_walls =
             grid.boundaries().iter().any(|boundary| boundary.basis() == Basis::Sine);
@@ -62,7 +71,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         }
         self.check_steady_walls(time, tau)?;
         let parts = if D == 1 && self.equation.dispersion.is_none() {
-            self.cubic(time)?
+            self.wall_layers(time)?
         } else {
             self.series(time)?
         };
@@ -81,19 +90,22 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             sources,
             source.view_mut(),
         );
-        let curve = Curve {
-            #[cfg(feature = "checkpoint")]
-            time,
-            spectrum,
-            whole,
-            source,
-        };
+        let curve = Curve { spectrum, whole, source };
         (self.curve, self.collocation.lift) = (Some(Arc::new(curve)), Some(lift.into()));
         Ok(())
     }
 
-    /// In 1D: the cubic with the walls' values a, and with b″ = m²a − f(a) there.
-    fn cubic(&self, time: f64) -> Result<Option<Parts<V>>> {
+    /// κ² − m², where the curve levels off within 1/κ of a wall.
+    ///
+    /// With κ = 0 it would grow as ℓ². Then so would the force (m² + μ)b that a step must cancel, and
+    /// the round-off in b + w. A κ near 1/h or 1/τ would itself be an error, hence the small floor.
+    fn stiffness(&self) -> f64 {
+        let coarsest = self.grid().spacing().into_iter().fold(self.anchor.tau.abs(), f64::max);
+        self.anchor.shift.abs() + epsilon::<V::Real>().sqrt() / coarsest.powi(2)
+    }
+
+    /// In 1D: the ramp between the walls' values a, bent at each wall so that b″ = m²a − f(a) there.
+    fn wall_layers(&self, time: f64) -> Result<Option<Parts<V>>> {
         let (grid, [start, length]) =
             (self.grid(), [self.grid().origin()[0], self.grid().lengths()[0]]);
         let mass_squared = |index: usize| self.equation.mass(index).powi(2);
@@ -112,19 +124,19 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         if !grid.has_ramp() && first.iter().chain(&last).all(|&bend| bend == 0.0) {
             return Ok(None);
         }
+        let layers: Vec<_> = (0..V::COMPONENTS)
+            .map(|at| layer(length * (mass_squared(at) + self.stiffness()).sqrt()))
+            .collect();
         let sample = |grid: &Grid<D>| -> (Vec<V>, Vec<V>) {
-            let at = |(x, ramp): ([f64; D], V)| {
+            let at = |(x, ramp): ([f64; D], V)| -> (V, V) {
                 let s = (x[0] - start) / length;
-                let sag = |s: f64| length * length / 6.0 * (s * s * s - s);
-                let b = |at: usize| {
-                    components(&ramp)[at].widen() + first[at] * sag(1.0 - s) + last[at] * sag(s)
+                let b_and_source = |at: usize| {
+                    let (near, far) = (layers[at](1.0 - s), layers[at](s));
+                    let [sag, bend] = [0, 1].map(|i| first[at] * near[i] + last[at] * far[i]);
+                    let b = components(&ramp)[at].widen() + length * length * sag;
+                    [b, bend - mass_squared(at) * b]
                 };
-                let source =
-                    |at: usize| first[at] * (1.0 - s) + last[at] * s - mass_squared(at) * b(at);
-                (
-                    from_components::<V>(|at| Real::of(b(at))),
-                    from_components::<V>(|at| Real::of(source(at))),
-                )
+                [0, 1].map(|i| from_components::<V>(|at| Real::of(b_and_source(at)[i]))).into()
             };
             grid.positions().zip(ramp(grid)).map(at).unzip()
         };
@@ -135,7 +147,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         )))
     }
 
-    /// Otherwise: the series that solves ω²b = f(0).
+    /// Otherwise: the series that solves (|ω²| + κ² − m²)b = f(0).
     fn series(&self, time: f64) -> Result<Option<Parts<V>>> {
         let (grid, zero) = (self.grid(), V::zeroed());
         let at_rest = |f: &Collocation<V::Real>, grid: &Grid<D>| {
@@ -150,20 +162,25 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         }
         let mut spectrum = self.spectra.zeros()?;
         self.spectra.analyse_into(grid.view(cast_slice(&force)), spectrum.view_mut())?;
-        for (component, slots) in spectrum.outer_iter_mut().enumerate() {
+        // Δb − m²b is this spectrum's field less f(0).
+        let (mut excess, stiffness) = (spectrum.clone(), self.stiffness());
+        for component in 0..V::COMPONENTS {
             let (branch, _) = self.frequencies.of(component);
-            branch.symbols.apply(slots, |law| (law + branch.mass_squared).recip());
+            let square = |law: f64| law + branch.mass_squared;
+            let response = |law: f64| (square(law).abs() + stiffness).recip();
+            branch.symbols.apply(spectrum.row_mut(component), response);
+            branch
+                .symbols
+                .apply(excess.row_mut(component), |law| 1.0 - square(law) * response(law));
         }
         let on_grid = self.spectra.points(spectrum.view())?;
-        let (transform, mut source) =
+        let (transform, force) =
             (&self.collocation.transform, at_rest(&self.collocation, &self.sampled));
-        source.iter_mut().for_each(|force| *force = -*force);
-        let mut values = source.clone();
-        transform.synthesise(
-            &mut transform.workspace(Capacity::ONE_FIELD)?,
-            spectrum.view(),
-            &mut values,
-        );
+        let (mut values, mut source) = (force.clone(), force.clone());
+        let workspace = &mut transform.workspace(Capacity::ONE_FIELD)?;
+        transform.synthesise(workspace, spectrum.view(), &mut values);
+        transform.synthesise(workspace, excess.view(), &mut source);
+        source.iter_mut().zip(force).for_each(|(source, force)| *source -= force);
         Ok(Some((on_grid, Lift { values, source })))
     }
 
@@ -254,6 +271,20 @@ impl<V: Value, const D: usize> Discrete<V, D> {
     pub(super) fn finite_force(&self, u: V, piece: Piece<'_>) -> Result<V> {
         let force = self.force_at(u, piece);
         if is_finite(&force) { Ok(force) } else { Err(self.not_finite(Term::Force, u, piece)) }
+    }
+}
+
+/// σ and σ″ at s, where σ″ = sinh zs / sinh z and σ(0) = σ(1) = 0.
+fn layer(z: f64) -> impl Fn(f64) -> [f64; 2] {
+    let third = Stumpff::new(3);
+    move |s| {
+        let bend = (z * (s - 1.0)).exp() * (-2.0 * z * s).exp_m1() / (-2.0 * z).exp_m1();
+        if z > 1.0 {
+            return [(bend - s) / (z * z), bend];
+        }
+        // That difference would cancel.
+        let [part, whole] = [s, 1.0].map(|s| s.powi(3) * third.at(-(z * s).powi(2), [0.0; 2]));
+        [(part - s * whole) / first_two(z, -1.0)[1], bend]
     }
 }
 

@@ -36,6 +36,11 @@ pub(crate) struct Collocation<R> {
 }
 
 impl<R: Real> Collocation<R> {
+    /// Whether the stored states hold u less a [background](super::background).
+    pub(crate) fn has_background(&self) -> bool {
+        self.lift.is_some()
+    }
+
     /// `grid` has the sampling points of `transform`.
     pub(super) fn new<const D: usize>(
         grid: &Grid<D>,

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use ndarray::{Array2, ArrayD, ArrayView3, CowArray, Ix2};
 
-use super::background::Curve;
+use super::background::{Anchor, Curve};
 use super::{Collocation, KleinGordon};
 use crate::error::{Error, Result, require};
 use crate::flow::{Branch, Frequencies, Symbols, require_damping};
@@ -27,6 +27,7 @@ pub(crate) struct Discrete<V: Value, const D: usize> {
     /// f as the user gave it, on the grid's own points.
     pub(super) plain: Collocation<V::Real>,
     pub(crate) curve: Option<Arc<Curve<V::Real>>>,
+    pub(crate) anchor: Anchor,
     /// A weighted sum of f over some points of the first state.
     pub(super) sampled_force: f64,
     /// Kept from one energy to the next, where those come at every step.
@@ -73,6 +74,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             sampled,
             plain,
             curve: None,
+            anchor: Anchor::default(),
             sampled_force: 0.0,
             idle_workspace,
         })

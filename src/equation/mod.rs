@@ -5,6 +5,8 @@ mod collocation;
 mod dealiasing;
 mod diagnostics;
 mod discrete;
+#[cfg(any(feature = "checkpoint", feature = "zarr"))]
+mod identity;
 mod samples;
 #[cfg(feature = "checkpoint")]
 mod signature;
@@ -21,15 +23,15 @@ pub use dealiasing::Dealiasing;
 pub use diagnostics::Energy;
 pub use statistics::Statistics;
 
+pub(crate) use background::Anchor;
 pub(crate) use collocation::Collocation;
 pub(crate) use discrete::Discrete;
-pub(crate) use samples::Pace;
 #[cfg(feature = "checkpoint")]
 pub(crate) use signature::{Fingerprint, Setting};
 pub(crate) use slopes::Slopes;
 
 use crate::fourier::Layout;
-use crate::grid::{Grid, squared_norm};
+use crate::grid::Grid;
 use crate::nonlinearity::{Kernel, Nonlinearity, kernel};
 use crate::value::Value;
 
@@ -106,8 +108,8 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
 
     /// Adds γ(x)u_t to the left side, for an array γ ≥ 0 such as [`Grid::absorbing_layer`].
     ///
-    /// It is stable for any strength. It takes two FFTs a step and limits the order to 2. It needs an
-    /// explicit one-step scheme and τ > 0.
+    /// It is stable for any strength. It adds two FFTs to a step of `WarpedGauss`, and limits the order
+    /// to 2. It needs τ > 0, and an explicit one-step scheme other than `Verlet`.
     pub fn with_sponge(self, strength: &ArrayRef<f64, impl Dimension>) -> Self {
         Self { sponge: Some(Arc::new(strength.to_owned().into_dyn())), ..self }
     }
@@ -151,9 +153,10 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
     }
 
     /// ω² − m² of a real `component` at the wavenumber `k`.
+    #[cfg(feature = "checkpoint")]
     fn symbol(&self, component: usize, k: [f64; D]) -> f64 {
         let entry = component * self.laws / V::COMPONENTS;
-        self.dispersion.as_ref().map_or_else(|| squared_norm(k), |law| law(entry, k))
+        self.dispersion.as_ref().map_or_else(|| crate::grid::squared_norm(k), |law| law(entry, k))
     }
 
     /// m for a real `component`.

@@ -7,6 +7,7 @@ use ndarray::ArrayView3;
 
 use super::Discrete;
 use crate::error::{Error, Result};
+use crate::fourier::Spectrum;
 use crate::nonlinearity::{Check, Piece, Provenance, Provided, Term};
 use crate::value::{Real, Value, components, from_components, is_finite, weighted_sum};
 
@@ -19,10 +20,10 @@ const SEARCHED: usize = 4;
 
 /// The time of the data, the step, and the typical ω of v.
 #[derive(Clone, Copy)]
-pub(crate) struct Pace {
-    pub(crate) time: f64,
-    pub(crate) tau: f64,
-    pub(crate) frequency: f64,
+struct Pace {
+    time: f64,
+    tau: f64,
+    frequency: f64,
 }
 
 impl<V: Value, const D: usize> Discrete<V, D> {
@@ -44,12 +45,17 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         (self.plain.provided, self.collocation.provided) = (provided, provided);
     }
 
-    /// Checks that f is finite, and that its relatives agree with it.
+    /// Checks that f is finite, and that its relatives agree with it, on `data` with the spectrum `v`.
     pub(crate) fn check_nonlinearity(
         &self,
         data: [ArrayView3<'_, V>; 2],
-        pace: Pace,
+        v: Spectrum<'_, V::Real>,
+        time: f64,
+        tau: f64,
     ) -> Result<()> {
+        let [stiff, plain] = [f64::abs, |_| 1.0]
+            .map(|weight| self.frequencies.weighted_power(v, weight).iter().sum::<f64>());
+        let pace = Pace { time, tau, frequency: (stiff / plain.max(f64::MIN_POSITIVE)).sqrt() };
         let ranks = self.grid().ranks();
         ranks.agree(ranks.or_abort(|| self.check_own_samples(data, pace)))
     }

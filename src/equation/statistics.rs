@@ -71,19 +71,6 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         (0..V::COMPONENTS).map(of_component).collect()
     }
 
-    /// A number that differs between most pairs of a state and an equation.
-    #[cfg(any(feature = "checkpoint", feature = "zarr"))]
-    pub(crate) fn identity(&self, [w, v]: State<'_, V>, time: f64) -> u64 {
-        let sums = (0..V::COMPONENTS).flat_map(|index| {
-            let terms = |law: f64, w: f64, v: f64| [w * w, w * v, law * w * v, v * v];
-            self.frequencies.of(index).0.symbols.total([w.row(index), v.row(index)], terms)
-        });
-        let numbers = sums.chain([time, self.sampled_force]);
-        numbers.fold(0, |hash: u64, number| {
-            (hash.rotate_left(29) ^ number.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        })
-    }
-
     fn moments_on_points(&self, [u, v]: &[Vec<V>; 2], index: usize) -> [f64; 5] {
         let mean = |term: &dyn Fn(f64, f64) -> f64| {
             let terms = u

@@ -59,7 +59,7 @@ impl ArrayFile {
     }
 
     /// Whether it lies in a `.npz` file that also has an array called `member`.
-    pub fn has_neighbour(&self, member: &str) -> bool {
+    pub fn has_member(&self, member: &str) -> bool {
         let archive = || ZipArchive::new(BufReader::new(File::open(&self.path).ok()?)).ok();
         archive().is_some_and(|archive| archive.index_for_name(&format!("{member}.npy")).is_some())
     }

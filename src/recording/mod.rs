@@ -102,7 +102,8 @@ impl Recording {
     /// solver's time. The run then leaves the same content as an unbroken one.
     ///
     /// # Errors
-    /// [`Error::Io`] if it is no recording, or that of another run. It is then unchanged.
+    /// [`Error::Io`] if it is no recording, if it is that of another run, or if τ has changed its sign.
+    /// It is then unchanged.
     pub fn resume<V: Value, const D: usize>(
         path: impl AsRef<Path>,
         solver: &Solver<V, D>,
@@ -242,6 +243,11 @@ impl Recording {
             Some(key) => Err(self.refusal(format!(
                 "it is the recording of another run, whose `{key}` differs; name another folder"
             ))),
+            None if self.store.attributes.get("tau").and_then(Json::as_f64).map(f64::signum)
+                != Some(solver.tau().signum()) =>
+            {
+                Err(self.refusal("its time runs the other way; name another folder".into()))
+            }
             None => Ok(()),
         }
     }

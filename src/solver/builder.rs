@@ -5,7 +5,7 @@ use ndarray::{ArrayRef, ArrayView3, Dimension};
 use super::programs::Programs;
 use super::{Neighbour, Shown, Solver};
 use crate::engine::{Binding, Engine, LinearPart, Moment};
-use crate::equation::{Discrete, KleinGordon, Pace};
+use crate::equation::{Anchor, Discrete, KleinGordon};
 use crate::error::{Error, Result, finite_result, require, require_finite};
 use crate::flow::require_damping;
 use crate::formula::Level;
@@ -86,6 +86,8 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
 
     /// Sets whether f is compared with its derivatives and potential, by differences on samples of
     /// the initial data. It is by default. Switch it off if f is not smooth.
+    ///
+    /// The check is repeated at the 1st, 2nd, 4th, 8th … change of the parameters or the fields.
     pub fn check_nonlinearity(self, checks_nonlinearity: bool) -> Self {
         Self { checks_nonlinearity, ..self }
     }
@@ -139,7 +141,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     fn start_from(self, data: [ArrayView3<'_, V>; 2]) -> Result<Solver<V, D>> {
         let (mut discrete, mut engine) = self.prepare()?;
         let time = self.start_time;
-        discrete.set_background(time, self.tau)?;
+        discrete.set_background(Anchor { time, tau: self.tau, shift: engine.linear.shift })?;
         discrete.load(data, engine.state_mut(Binding::FIRST.place(Level::Now)))?;
         self.meet_data(&mut discrete, &mut engine, data, time)?;
         self.begin(discrete, engine, time)
@@ -159,19 +161,13 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
             return Ok(());
         }
         let [_, v] = engine.state(Binding::FIRST.place(Level::Now));
-        let [stiff, plain] = [
-            discrete.frequencies.weighted_power(v, f64::abs),
-            discrete.frequencies.weighted_power(v, |_| 1.0),
-        ];
-        let frequency =
-            ((stiff[0] + stiff[1]) / (plain[0] + plain[1]).max(f64::MIN_POSITIVE)).sqrt();
-        discrete.check_nonlinearity(data, Pace { time, tau: self.tau, frequency })
+        discrete.check_nonlinearity(data, v, time, self.tau)
     }
 
     /// Starts a run from the engine's state at `time`.
     pub(super) fn begin(
         self,
-        discrete: Discrete<V, D>,
+        mut discrete: Discrete<V, D>,
         mut engine: Engine<V::Real>,
         time: f64,
     ) -> Result<Solver<V, D>> {
@@ -179,10 +175,50 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
             let slope = engine.slopes(Binding::FIRST.place(Level::Now), time).mean;
             (engine.linear.shift, engine.ffts) =
                 ((-finite_result("the mean of f′", slope)?).max(0.0), 0);
+            if let Some(old) = discrete.curve.clone() {
+                discrete
+                    .set_background(Anchor { shift: engine.linear.shift, ..discrete.anchor })?;
+                let [w, _] = engine.state_mut(Binding::FIRST.place(Level::Now));
+                discrete.move_from(Some(&old.spectrum), w);
+                engine.set_collocation(discrete.collocation.clone());
+            }
         }
         let moment = Moment { origin: time, index: 0, tau: self.tau };
-        let mut solver = Solver::assemble(discrete, self.scheme, engine, moment)?;
-        solver.check_stability(self.tau).map(|()| solver)
+        let mut solver = self.assemble(discrete, engine, moment)?;
+        solver.check_stability(moment.tau).map(|()| solver)
+    }
+
+    /// Compiles the scheme for an engine that holds the state at `moment`.
+    pub(super) fn assemble(
+        self,
+        discrete: Discrete<V, D>,
+        mut engine: Engine<V::Real>,
+        moment: Moment,
+    ) -> Result<Solver<V, D>> {
+        Ok(Solver {
+            #[cfg(any(feature = "checkpoint", feature = "zarr"))]
+            run: discrete.identity(
+                engine.state(Binding::FIRST.place(Level::Now)),
+                &format!(
+                    "{} {} {} {}",
+                    self.scheme,
+                    self.tau,
+                    engine.linear.shift,
+                    moment.after(0.0)
+                ),
+            ),
+            programs: Programs::compile(&mut engine, &self.scheme, moment.tau)?,
+            discrete,
+            scheme: self.scheme,
+            engine,
+            binding: Binding::FIRST,
+            neighbour: Neighbour::None,
+            moment,
+            steps: 0,
+            shown: Shown::Whole(moment.after(0.0)),
+            failure: None,
+            changes: self.checks_nonlinearity.then_some(0),
+        })
     }
 
     /// Checks the settings, and makes an engine with no data.
@@ -219,6 +255,10 @@ pub(super) fn check_combination<V: Value, const D: usize>(
         (Form::OneStep, true) if tau < 0.0 => {
             ("a sponge with a negative τ, which would amplify,", "run forwards")
         }
+        (Form::OneStep, true) if scheme.stability_bound().is_some() => (
+            "a sponge with a scheme that does not solve the linear part exactly, which it would destabilise,",
+            "use `WarpedGauss` or `Strang`",
+        ),
         (Form::TwoStep { .. } | Form::Stoermer | Form::Midpoint, true) => (
             "a sponge with a two-step or implicit scheme",
             "use an explicit one-step scheme, such as `WarpedGauss`",
@@ -237,30 +277,6 @@ pub(super) fn check_combination<V: Value, const D: usize>(
 }
 
 impl<V: Value, const D: usize> Solver<V, D> {
-    /// Compiles `scheme` for an engine that holds the state at `moment`.
-    pub(super) fn assemble(
-        discrete: Discrete<V, D>,
-        scheme: Scheme,
-        mut engine: Engine<V::Real>,
-        moment: Moment,
-    ) -> Result<Self> {
-        Ok(Self {
-            #[cfg(any(feature = "checkpoint", feature = "zarr"))]
-            run: discrete
-                .identity(engine.state(Binding::FIRST.place(Level::Now)), moment.after(0.0)),
-            programs: Programs::compile(&mut engine, &scheme, moment.tau)?,
-            discrete,
-            scheme,
-            engine,
-            binding: Binding::FIRST,
-            neighbour: Neighbour::None,
-            moment,
-            steps: 0,
-            shown: Shown::Whole(moment.after(0.0)),
-            failure: None,
-        })
-    }
-
     /// √max|f′ + μ| on the state shown. Its FFT does not count as one of stepping.
     pub(super) fn nonlinear_rate(&mut self) -> f64 {
         let slopes = self.engine.slopes(self.binding.place(self.shown_level()), self.time());

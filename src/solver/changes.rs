@@ -8,6 +8,7 @@ use super::builder::check_combination;
 use super::programs::Programs;
 use super::{Neighbour, Shown, Solver};
 use crate::engine::Moment;
+use crate::equation::Anchor;
 use crate::error::{Result, require, require_finite};
 use crate::formula::Level;
 use crate::value::{Real, Value};
@@ -34,8 +35,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
     ///
     /// # Errors
     /// The error that ended this run, if any. [`Error::InvalidParameter`](crate::Error::InvalidParameter)
-    /// unless there are as many values as before, all finite. Any refusal of f by the boundaries. The
-    /// solver is then unchanged.
+    /// unless there are as many values as before, all finite. Any refusal of f by the boundaries or by
+    /// its [check](crate::SolverBuilder::check_nonlinearity). The solver is then unchanged.
     pub fn set_parameters(&mut self, values: &[f64]) -> Result<()> {
         self.check_sound()?;
         let old = self.equation().parameters();
@@ -50,7 +51,14 @@ impl<V: Value, const D: usize> Solver<V, D> {
         }
         let mut changed = self.discrete.clone();
         changed.set_parameters(values)?;
-        changed.set_background(self.time(), self.tau())?;
+        let (time, tau) = (self.time(), self.tau());
+        changed.set_background(Anchor { time, tau, shift: self.shift() })?;
+        if self.is_check_due() {
+            let (grid, [w, spectrum]) = (self.discrete.grid(), self.spectra());
+            let (u, v) = (self.discrete.u(w)?, self.discrete.v(spectrum)?);
+            changed.check_nonlinearity([grid.view(&u), grid.view(&v)], spectrum, time, tau)?;
+        }
+        self.changes = self.changes.map(|count| count + 1);
         let old = std::mem::replace(&mut self.discrete, changed);
         self.restart(self.moment_shown());
         let [w, _] = self.engine.state_mut(self.binding.place(Level::Now));
@@ -99,18 +107,25 @@ impl<V: Value, const D: usize> Solver<V, D> {
     ///
     /// # Errors
     /// The error that ended this run, if any. [`Error::ShapeMismatch`](crate::Error::ShapeMismatch) or
-    /// [`Error::NonFiniteData`](crate::Error::NonFiniteData) for a bad array. The solver is then unchanged.
+    /// [`Error::NonFiniteData`](crate::Error::NonFiniteData) for a bad array. Any refusal of f by its
+    /// [check](crate::SolverBuilder::check_nonlinearity). The solver is then unchanged.
     pub fn set_fields(
         &mut self,
         u: &ArrayRef<V, impl Dimension>,
         v: &ArrayRef<V, impl Dimension>,
     ) -> Result<()> {
         self.check_sound()?;
-        let [mut w, v] = self.discrete.spectra.analyse_pair(["u", "v"], u, v)?;
+        let [mut w, spectrum] = self.discrete.spectra.analyse_pair(["u", "v"], u, v)?;
+        if self.is_check_due() {
+            let grid = self.discrete.grid();
+            let data = [grid.checked("u", u)?, grid.checked("v", v)?];
+            self.discrete.check_nonlinearity(data, spectrum.view(), self.time(), self.tau())?;
+        }
+        self.changes = self.changes.map(|count| count + 1);
         self.discrete.move_from(None, w.view_mut());
         self.restart(self.moment_shown());
         for (mut stored, new) in
-            self.engine.state_mut(self.binding.place(Level::Now)).into_iter().zip([w, v])
+            self.engine.state_mut(self.binding.place(Level::Now)).into_iter().zip([w, spectrum])
         {
             stored.assign(&new);
         }
@@ -134,6 +149,12 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.programs = Programs::compile(&mut self.engine, &self.scheme, tau)?;
         self.restart(Moment { origin: self.time(), index: 0, tau });
         Ok(())
+    }
+
+    /// A wrong f′ may have been hidden by a parameter or a field of 0. Checks grow rarer, so that a
+    /// change at every step stays cheap.
+    fn is_check_due(&self) -> bool {
+        self.changes.is_some_and(|count| (count + 1).is_power_of_two())
     }
 
     /// The state shown, as the start of a step.

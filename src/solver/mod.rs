@@ -62,7 +62,9 @@ pub struct Solver<V: Value, const D: usize> {
     steps: u64,
     shown: Shown,
     failure: Option<Error>,
-    /// A number from the first state and f there, by which a recording knows its run.
+    /// The new parameters and fields so far, unless f goes unchecked.
+    changes: Option<u64>,
+    /// A number from the first state and the settings, by which a recording knows its run.
     #[cfg(any(feature = "checkpoint", feature = "zarr"))]
     pub(crate) run: u64,
 }

@@ -341,3 +341,52 @@ fn what_contradicts_a_boundary_is_refused() -> Result<()> {
     ));
     Ok(())
 }
+
+#[test]
+fn a_long_box_costs_no_accuracy_at_dirichlet_walls() -> Result<()> {
+    // e⁻ˣ rests against a wall when m = 1, whether m² is a mass, or a part of f that is shifted.
+    let grid = Grid::new([2048], [400.0])?.with_boundaries([Values(1.0, 0.0)])?;
+    let (u0, v0) = (grid.sample(|[x]| (-x).exp()), grid.sample(|_| 0.0));
+    for (equation, shift) in [
+        (KleinGordon::new(grid, Free).with_mass(1.0), Shift::None),
+        (KleinGordon::new(grid, Polynomial::new([0.0, -1.0])), Shift::FromData),
+    ] {
+        let mut solver = Solver::builder(equation, Strang, 0.1).shift(shift).start(&u0, &v0)?;
+        solver.advance_to(2.0)?;
+        assert!(gap(&solver.u(), &u0) < 1e-8, "{shift:?}");
+    }
+
+    // Far from the walls, a bias swings the field as a whole.
+    let grid = Grid::new([1024, 2], [1000.0, 1.0])?.with_boundaries([Dirichlet, Periodic])?;
+    let (zero, f) = (grid.sample(|_| 0.0), Polynomial::new([0.1, -1.0]));
+    let settings = Solver::builder(KleinGordon::new(grid, f), Strang, 0.1).shift(Shift::Given(1.0));
+    let mut solver = settings.start(&zero, &zero)?;
+    solver.advance_to(2.0)?;
+    assert_abs_diff_eq!(solver.u()[[512, 0]], 0.1 * (1.0 - 2.0_f64.cos()), epsilon = 1e-8);
+
+    let grid = Grid::new([4096], [1000.0])?.with_boundaries([Dirichlet])?;
+    let (zero, f) = (grid.sample(|_| 0.0_f32), Polynomial::new([0.1, -1.0]));
+    let mut solver = Solver::new(KleinGordon::new(grid, f), WarpedGauss, 0.1, &zero, &zero)?;
+    solver.advance_to(2.0)?;
+    assert_abs_diff_eq!(solver.u()[2048], 0.1 * (1.0 - 2.0_f32.cos()), epsilon = 3e-5);
+    Ok(())
+}
+
+#[test]
+fn a_product_of_fields_is_refused_where_it_would_miss_the_ramp() -> Result<()> {
+    use roughwave::formula::{Field, State};
+    struct Square;
+    impl Integrator for Square {
+        fn order(&self) -> u32 {
+            1
+        }
+        fn increment(&self, tau: f64, s: &State) -> State {
+            tau * State::new(Field::zero(), &s.u * &s.u)
+        }
+    }
+    let grid = torus([8]).with_boundaries([Jump(1.0)])?;
+    let zero = grid.sample(|_| 0.0);
+    let refused = Solver::new(KleinGordon::new(grid, Free), Square, 0.1, &zero, &zero);
+    assert!(matches!(refused, Err(Error::InvalidFormula { .. })));
+    Ok(())
+}

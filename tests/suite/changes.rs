@@ -118,3 +118,17 @@ fn an_expanding_universe_has_the_known_values() -> Result<()> {
     assert_abs_diff_eq!(&found[..], &[1.87551362072, 0.04782346058][..], epsilon = 2e-7);
     Ok(())
 }
+
+#[test]
+fn a_wrong_derivative_that_a_zero_hid_is_caught_at_the_change() -> Result<()> {
+    let (grid, zero) = (torus([16]), torus([16]).sample(|_| 0.0));
+    let f = Force::in_space(|u: f64, at| -u - at.parameter(0) * u.powi(3))
+        .with_derivative(|_, a, _| -a);
+    let (equation, (u0, v0)) = (KleinGordon::new(grid, f), smooth(&grid));
+    let mut solver = Solver::new(equation.clone().with_parameters(&[0.0]), Lri2, 0.1, &u0, &v0)?;
+    assert!(matches!(solver.set_parameters(&[1.0]), Err(Error::InconsistentTerm { .. })));
+    assert_eq!(solver.equation().parameters(), [0.0]);
+    let mut solver = Solver::new(equation.with_parameters(&[1.0]), Lri2, 0.1, &zero, &zero)?;
+    assert!(matches!(solver.set_fields(&u0, &v0), Err(Error::InconsistentTerm { .. })));
+    Ok(())
+}

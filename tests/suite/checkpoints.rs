@@ -323,3 +323,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_drive_that_began_at_zero_resumes_bit_for_bit_between_walls() -> Result<()> {
+    let ((_folder, path), zero) = (scratch_file(), torus([8, 8]).sample(|_| 0.0));
+    let grid = torus([8, 8]).with_boundaries([Boundary::Dirichlet; 2])?;
+    let f = Force::in_time(|u: f64, at| {
+        at.position()[0].sin() * at.position()[1].sin() * at.time().sin() - u.sin()
+    });
+    let builder = Solver::builder(KleinGordon::new(grid, f), Strang, 0.1);
+    let mut whole = builder.clone().start(&zero, &zero)?;
+    whole.advance_to(1.0).and(whole.save(&path))?;
+    let mut resumed = builder.resume(&path)?;
+    resumed.advance_to(2.0).and(whole.advance_to(2.0))?;
+    assert_eq!(fields(&resumed), fields(&whole));
+    Ok(())
+}

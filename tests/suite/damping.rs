@@ -220,3 +220,13 @@ fn what_would_be_unstable_is_refused() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn verlet_is_refused_a_sponge() {
+    let (grid, zero) = (torus([8]), torus([8]).sample(|_| 0.0));
+    let equation = KleinGordon::new(grid, Free).with_sponge(&grid.sample(|_| 1.0));
+    assert!(matches!(
+        Solver::new(equation, Verlet, 0.1, &zero, &zero),
+        Err(Error::Unsupported { .. })
+    ));
+}

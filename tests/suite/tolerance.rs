@@ -91,3 +91,18 @@ fn the_short_waves_share_exposes_a_lone_kink() -> Result<()> {
     approx::assert_relative_eq!(share(zero, v0)?, 0.1, max_relative = 1e-12);
     Ok(())
 }
+
+#[test]
+fn a_short_pulse_is_not_stepped_over() -> Result<()> {
+    let (grid, zero) = (torus([1]), torus([1]).sample(|_| 0.0));
+    let pulse = Force::in_time(|_: f64, at| (-100.0 * (at.time() - 37.0).powi(2)).exp());
+    let equation = KleinGordon::new(grid, pulse).with_mass(1.0);
+    let solution = solve_to_tolerance(equation, &zero, &zero, 100.0, 1e-6)?;
+    let amplitude = 0.1 * std::f64::consts::PI.sqrt() * (-1.0_f64 / 400.0).exp();
+    approx::assert_relative_eq!(
+        solution.solver.u()[0],
+        amplitude * 63.0_f64.sin(),
+        max_relative = 1e-6
+    );
+    Ok(())
+}

@@ -107,7 +107,7 @@ impl Snapshots {
             Recording::create(path, solver)?
         };
         let every = every.copysign(solver.tau());
-        Ok(Some(Self { recording, every, next: (solver.time() / every - 1e-9).ceil().abs() }))
+        Ok(Some(Self { recording, every, next: (solver.time() / every - 1e-9).ceil() }))
     }
 
     /// The time of the next one, if it is not beyond `end`.

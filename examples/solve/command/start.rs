@@ -41,7 +41,7 @@ impl Start {
                 .transpose()
         };
         let (u0, mut v0) = (open(&flags.u0, "u")?, open(&flags.v0, "v")?);
-        if v0.is_none() && u0.as_ref().is_some_and(|u0| u0.has_neighbour("v")) {
+        if v0.is_none() && u0.as_ref().is_some_and(|u0| u0.has_member("v")) {
             v0 = open(&flags.u0, "v")?;
         }
         let (shape, is_complex) = match (&u0, &v0, &saved) {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::archive::Reader;
 use crate::engine::Moment;
-use crate::equation::Fingerprint;
+use crate::equation::{Anchor, Fingerprint};
 use crate::error::{Error, Result};
 use crate::files::NpzWriter;
 use crate::grid::Boundary;
@@ -28,8 +28,8 @@ pub struct Checkpoint {
     pub(super) scheme: String,
     pub(super) parameters: Vec<f64>,
     pub(super) force: Fingerprint,
-    /// If there is a curved background, the time at which it was found.
-    pub(super) curve_time: Option<f64>,
+    pub(super) anchor: Anchor,
+    pub(super) has_curve: bool,
     pub(super) shift: f64,
     pub(super) moment: Moment,
     pub(super) steps: u64,
@@ -110,7 +110,8 @@ impl Checkpoint {
             .list("parameters", &self.parameters)?
             .list("force", &self.force.sums)?
             .list("force_probe", &self.force.probe)?
-            .list("background_time", self.curve_time.as_slice())?
+            .list("background", &[self.anchor.time, self.anchor.tau, self.anchor.shift])?
+            .scalar("has_b_hat", u8::from(self.has_curve))?
             .scalar("shift", self.shift)?
             .scalar("tau", self.moment.tau)?
             .scalar("start_time", self.moment.origin)?
@@ -145,7 +146,8 @@ impl Checkpoint {
             scheme: String::from_utf8_lossy(&reader.list("scheme")?).into(),
             parameters: Vec::new(),
             force: Fingerprint::default(),
-            curve_time: None,
+            anchor: Anchor::default(),
+            has_curve: false,
             shift,
             moment: Moment { origin, index, tau },
             steps,
@@ -194,7 +196,9 @@ impl Checkpoint {
         self.force =
             Fingerprint { sums: reader.list("force")?, probe: reader.list("force_probe")? };
         self.run = reader.list("run")?.first().copied();
-        self.curve_time = reader.list("background_time")?.first().copied();
+        let [time, tau, shift] = reader.array("background")?;
+        self.anchor = Anchor { time, tau, shift };
+        self.has_curve = reader.array::<u8, 1>("has_b_hat")? != [0];
         Ok(reader.array::<u8, 1>("between_steps")? != [0])
     }
 

@@ -13,7 +13,7 @@ use transfer::Transfer;
 
 use super::{Neighbour, Shift, Solver, SolverBuilder};
 use crate::engine::{Binding, Engine, Moment};
-use crate::equation::{Discrete, Setting};
+use crate::equation::{Anchor, Discrete, Setting};
 use crate::error::{Error, Result};
 use crate::files::NpzWriter;
 use crate::formula::Level;
@@ -46,7 +46,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
             scheme: self.scheme.to_string(),
             parameters: self.equation().parameters().into(),
             force: discrete.fingerprint(&discrete.u(state(Level::Now)[0])?, self.moment.after(0.0)),
-            curve_time: discrete.curve.as_ref().map(|curve| curve.time),
+            anchor: discrete.anchor,
+            has_curve: discrete.curve.is_some(),
             shift: self.shift(),
             moment: self.moment,
             steps: self.steps,
@@ -121,10 +122,11 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         if may_differ {
             (saved.moment, saved.neighbour) =
                 (Moment { origin: time, index: 0, tau: self.tau }, Neighbour::None);
+            saved.anchor = Anchor { time, tau: self.tau, shift: engine.linear.shift };
         } else {
             self.compare(&saved, &mut reader, &mut discrete, &mut engine)?;
         }
-        discrete.set_background(saved.curve_time.unwrap_or(time), self.tau)?;
+        discrete.set_background(saved.anchor)?;
         read_states(&saved, &mut reader, &discrete, &mut engine)?;
 
         let [w, v] = engine.state(Binding::FIRST.place(Level::Now));
@@ -148,7 +150,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
                 Ok(solver)
             };
         }
-        let mut solver = Solver::assemble(discrete, self.scheme, engine, saved.moment)?;
+        let mut solver = self.assemble(discrete, engine, saved.moment)?;
         (solver.steps, solver.neighbour) = (saved.steps, saved.neighbour);
         solver.run = saved.run.unwrap_or(solver.run);
         if let Some(watch) = &mut solver.programs.watch {
@@ -202,7 +204,7 @@ fn read_states<V: Value, const D: usize>(
     discrete: &Discrete<V, D>,
     engine: &mut Engine<V::Real>,
 ) -> Result<()> {
-    let mut curve = saved.curve_time.map(|_| discrete.spectra.zeros()).transpose()?;
+    let mut curve = saved.has_curve.then(|| discrete.spectra.zeros()).transpose()?;
     if let Some(curve) = &mut curve {
         transfer(discrete).read(reader, "b_hat", curve.view_mut())?;
     }

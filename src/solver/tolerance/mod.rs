@@ -16,6 +16,9 @@ use search::Search;
 /// The share of a tolerance that is left to the run against which another scheme is held.
 const REFERENCE_SHARE: f64 = 0.4;
 
+/// The least steps of a run under a drive. Coarser runs could all step over a pulse, and agree.
+const DRIVEN_STEPS: f64 = 256.0;
+
 /// A run that has met a tolerance.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -63,6 +66,9 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// Solves to the time `end` with ever smaller steps, until the estimated error is within
     /// `tolerance`. τ is fixed within each run, and the builder's |τ| is the largest that is tried.
     ///
+    /// If f depends on time, every run has at least 256 steps. A pulse that is shorter than a thousandth
+    /// of the run can still be missed: give the builder a τ that resolves it.
+    ///
     /// Runs of [`WarpedGauss`] are compared with each other. Any other scheme is compared with a
     /// solution that is found in that way first.
     ///
@@ -95,6 +101,8 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
             return Ok(Solution { tau: solver.tau(), solver, error_estimate: 0.0, ffts: 0 });
         }
         let (rate, frequency) = (solver.nonlinear_rate(), solver.engine.linear.highest_frequency());
+        let is_driven = solver.discrete.collocation.kernel.depends_on_time();
+        let longest = if is_driven { longest.min(span.abs() / DRIVEN_STEPS) } else { longest };
         drop(solver);
         let meet = |scheme: &Scheme, aim: f64, reference: Option<&Solution<V, D>>| {
             let stable = scheme.stability_bound().map_or(0.0, |phase| 1.05 / phase);
