@@ -10,7 +10,7 @@ use roughwave::Grid;
 use roughwave::plot::{Curve, Figure, Plot};
 use universe::Universe;
 
-const STEPS: u32 = 3600;
+const STEPS: u32 = 4400;
 const PICTURE: &str = "figures/preheating.svg";
 
 fn main() -> roughwave::Result<()> {
