@@ -40,26 +40,9 @@ where
     let (grid, in_lines) = (Grid::new([fast; D], [20.0; D])?, Grid::new([other; D], [20.0; D])?);
     let (steps, sine) =
         ((500_000 / fast.pow(D as u32)).max(2) as u32, |grid| KleinGordon::new(grid, SineGordon));
-    let stepper = |equation, scheme: Scheme| {
-        solver(equation, scheme).map(|mut solver| repeating(move || solver.step()))
-    };
-    let over = |above, below| {
-        ratio(
-            stepper(above, WarpedGauss.into())?,
-            stepper(below, WarpedGauss.into())?,
-            steps,
-            TURNS,
-        )
-    };
-    let over_slri2 = |equation: KleinGordon<f64, D>| {
-        let slri2 = Symmetrize::new(Lri2).with_guard(Guard::Off);
-        ratio(
-            stepper(equation.clone(), WarpedGauss.into())?,
-            stepper(equation, slri2.into())?,
-            steps,
-            TURNS,
-        )
-    };
+    let stepper =
+        |equation| solver(equation, WarpedGauss).map(|mut solver| repeating(move || solver.step()));
+    let over = |above, below| ratio(stepper(above)?, stepper(below)?, steps, TURNS);
     let (probed, summed) = (solver(sine(grid), Strang)?, solver(sine(grid), Strang)?);
     let ratios = [
         over(sine(in_lines.with_boundaries([Boundary::Neumann; D])?), sine(in_lines))?,
@@ -68,8 +51,6 @@ where
         over(sine(grid.with_boundaries([Boundary::Jump(std::f64::consts::TAU); D])?), sine(grid))?,
         over(sine(grid).with_damping(0.1), sine(grid))?,
         over(sine(grid).with_sponge(&grid.absorbing_layer(3.0)?), sine(grid))?,
-        over_slri2(sine(grid))?,
-        over_slri2(KleinGordon::new(grid, Cubic::new(-1.0)))?,
         ratio(
             repeating(move || probed.at([1.0; D]).map(|values| _ = black_box(values))),
             repeating(move || {
@@ -102,8 +83,7 @@ fn main() -> Result<()> {
         .build_global()
         .map_err(roughwave::Error::other)?;
     println!(
-        "| grid | Neumann | Dirichlet | rustfft, a point | jump | damping | sponge | \
-         WarpedGauss over sLRI2, sine | the same, cubic | `at` over `u` |"
+        "| grid | Neumann | Dirichlet | rustfft, a point | jump | damping | sponge | `at` over `u` |"
     );
     compare::<1>(8192, 7168)?;
     compare::<2>(512, 448)?;

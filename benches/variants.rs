@@ -8,11 +8,12 @@ use std::f64::consts::TAU;
 
 use roughwave::formula::{State, df, exp, f, force, phi};
 use roughwave::ndarray::{Dim, Dimension};
-use roughwave::nonlinearity::{Nonlinearity, cos, cosh, sin, sinh};
+use roughwave::nonlinearity::{Nonlinearity, cos, sin, tanh};
 use roughwave::prelude::*;
 use roughwave::{Real, Result};
 use turns::{Stepper, ratio};
 
+const TIME_STEP: f64 = 0.01;
 /// The guard's interval at τ = 0.01, so that each turn has its share of measurements.
 const GUARDED_STEPS: u32 = 200;
 
@@ -40,9 +41,9 @@ where
     Dim<[usize; D]>: Dimension,
 {
     let (u0, v0) = roughwave::data::rough(&grid, 1.5, 1)?;
-    let builder = Solver::builder(KleinGordon::new(grid, f), scheme, 0.01).threads(threads);
+    let builder = Solver::builder(KleinGordon::new(grid, f), scheme, TIME_STEP).threads(threads);
     let mut solver = builder.start(&u0.mapv(R::of), &v0.mapv(R::of))?;
-    Ok(Box::new(move |steps| solver.advance_to(solver.time() + 0.01 * f64::from(steps))))
+    Ok(Box::new(move |steps| solver.advance_to(solver.time() + TIME_STEP * f64::from(steps))))
 }
 
 fn compare<const D: usize>(shape: [usize; D], psi: impl Integrator + Copy) -> Result<()>
@@ -62,8 +63,10 @@ where
     let double = Force::new(|u: f64| sin(u) + sin(2.0 * u))
         .with_derivative(|u, a| (cos(u) + 2.0 * cos(2.0 * u)) * a);
     let double = ratio(stepper(grid, double, scheme, 1)?, plain(1)?, steps, 31)?;
-    let hyperbolic = Force::new(|u: f64| -sinh(u)).with_derivative(|u, a| -cosh(u) * a);
-    let scalar = Force::new(|u: f64| -u.sinh()).with_derivative(|u, a| -u.cosh() * a);
+    let hyperbolic =
+        Force::new(|u: f64| -tanh(u)).with_derivative(|u, a| (tanh(u).powi(2) - 1.0) * a);
+    let scalar =
+        Force::new(|u: f64| -u.tanh()).with_derivative(|u, a| (u.tanh().powi(2) - 1.0) * a);
     let by_std =
         ratio(stepper(grid, scalar, scheme, 1)?, stepper(grid, hyperbolic, scheme, 1)?, steps, 11)?;
     let threads = ratio(plain(1)?, plain(2)?, steps, 31)?;
@@ -79,7 +82,7 @@ where
 
 fn main() -> Result<()> {
     println!(
-        "| grid | scheme | outside over built-in | two sines over one | std's sinh over ours | 1 thread over 2 | f64 over f32 | guard on over off |"
+        "| grid | scheme | outside over built-in | two sines over one | std's tanh over ours | 1 thread over 2 | f64 over f32 | guard on over off |"
     );
     compare([8192], Lri1)?;
     compare([8192], Lri2)?;

@@ -10,27 +10,40 @@ use crate::fourier::{Basis, Layout, Spectrum};
 use crate::value::quad::QUAD;
 use crate::value::{Real, Value, from_components};
 
-/// So many neighbouring waves share one sine and cosine.
+/// In 1D so many neighbouring waves share an outer factor, so that the tables stay small.
 const STRIDE: usize = 64;
 
-/// For each slot of a real part, or of a real mode, where to find its factors. Listing the modes
-/// takes as long as several steps, so this is kept.
+/// For each slot of a real part, or of a real mode, where to find its two [`factors`]. Listing the
+/// modes takes as long as several steps, so this is kept.
 pub(super) struct Term {
     slot: u32,
-    /// Places in the tables of [`factors`], for the axes 0 and 1 and for axis 2.
-    outer: [u32; 2],
+    outer: u32,
     inner: u32,
-    weight: f32,
+    weight: f64,
 }
 
 fn terms(layout: &Layout) -> Vec<Term> {
     let mut terms = Vec::new();
     layout.for_each_mode(|mode| {
-        let [first, second, inner] = [0, 1, 2].map(|a| (mode.waves[a] + reach(layout, a)) as u32);
-        let weight = (mode.weight * mode.multiplicity) as f32;
-        terms.push(Term { slot: mode.slot as u32, outer: [first, second], inner, weight });
+        let [a, b, c] = [0, 1, 2].map(|axis| (mode.waves[axis] + reach(layout, axis)) as u32);
+        let [outer, inner] = if is_line(layout) {
+            [c / STRIDE as u32, c % STRIDE as u32]
+        } else {
+            [a * (2 * reach(layout, 1) as u32 + 1) + b, c]
+        };
+        let is_plain =
+            |axis: usize| mode.waves[axis] == 0 || layout.is_nyquist(axis, mode.waves[axis]);
+        let real_axes = (0..3).filter(|&axis| layout.bases.is_some() && !is_plain(axis)).count();
+        let weight = mode.weight * mode.multiplicity * SQRT_2.powi(real_axes as i32);
+        terms.push(Term { slot: mode.slot as u32, outer, inner, weight });
     });
     terms
+}
+
+/// Whether the last axis is the only one, and has one kind of function: waves, cosines or sines.
+fn is_line(layout: &Layout) -> bool {
+    let is_mixed = layout.bases.is_some_and(|[.., last]| last == Basis::Periodic);
+    reach(layout, 0) + reach(layout, 1) == 0 && !is_mixed
 }
 
 /// The most waves along `axis`.
@@ -38,24 +51,27 @@ fn reach(layout: &Layout, axis: usize) -> i64 {
     layout.alias(axis) as i64 / 2
 }
 
-/// The function of each count of waves, from the most negative on, where one wave has the `phase`.
-fn factors(layout: &Layout, axis: usize, phase: f64) -> Vec<Complex64> {
-    let (most, mut coarse) = (reach(layout, axis), Complex64::ONE);
-    let fine: Vec<_> = (0..STRIDE).map(|waves| Complex64::cis(phase * waves as f64)).collect();
-    let factor = |(index, waves): (usize, i64)| {
-        if index % STRIDE == 0 {
-            coarse = Complex64::cis(phase * waves as f64);
-        }
-        let (wave, is_nyquist) = (coarse * fine[index % STRIDE], layout.is_nyquist(axis, waves));
-        let scale = if waves == 0 || is_nyquist { 1.0 } else { SQRT_2 };
-        match layout.bases.map(|bases| bases[axis]) {
-            None if is_nyquist => wave.re.into(),
-            None => wave,
-            Some(Basis::Sine) => (scale * wave.im).into(),
-            Some(_) => (scale * if waves < 0 { -wave.im } else { wave.re }).into(),
-        }
-    };
-    (-most..=most).enumerate().map(factor).collect()
+/// The tables of outer and of inner factors, where one wave along each axis has these `phases`. A
+/// real mode's function is the real part of a product of two.
+fn factors(layout: &Layout, phases: [f64; 3]) -> [Vec<Complex64>; 2] {
+    let waves = |axis: usize| -reach(layout, axis)..=reach(layout, axis);
+    let wave = |axis: usize, waves: i64| Complex64::cis(phases[axis] * waves as f64);
+    let basis = |axis: usize| layout.bases.map(|bases| bases[axis]);
+    if is_line(layout) {
+        let turn = if basis(2) == Some(Basis::Sine) { -Complex64::I } else { Complex64::ONE };
+        let outer = waves(2).step_by(STRIDE).map(|waves| turn * wave(2, waves));
+        return [outer.collect(), (0..STRIDE as i64).map(|waves| wave(2, waves)).collect()];
+    }
+    let [first, second, last] = [0, 1, 2].map(|axis| {
+        let function = |waves: i64| match (basis(axis), wave(axis, waves)) {
+            (None, wave) if layout.is_nyquist(axis, waves) => wave.re.into(),
+            (None, wave) => wave,
+            (Some(Basis::Sine), wave) => wave.im.into(),
+            (Some(_), wave) => if waves < 0 { -wave.im } else { wave.re }.into(),
+        };
+        waves(axis).map(function).collect::<Vec<Complex64>>()
+    });
+    [first.iter().flat_map(|a| second.iter().map(move |b| a * b)).collect(), last]
 }
 
 impl<V: Value, const D: usize> Spectra<V, D> {
@@ -87,27 +103,26 @@ impl<V: Value, const D: usize> Spectra<V, D> {
             std::array::from_fn::<_, D, _>(|a| grid.wavenumber([1; 3])[a] * offsets[a]),
             0.0,
         );
-        let [first, second, last] = [0, 1, 2].map(|axis| factors(layout, axis, phases[axis]));
+        let [outers, inners] = factors(layout, phases);
         let terms = self.terms.get_or_init(|| terms(layout));
         let mut sums = vec![[0.0; 2]; V::COMPONENTS];
         for (component, sums) in sums.iter_mut().enumerate() {
             let [u, v] = spectra
                 .each_ref()
                 .map(|field| field.row(component).to_slice().expect("spectra are contiguous"));
-            // A real mode's factor is real, so it does not matter what stands for its imaginary part.
-            let apart = if layout.bases.is_some() { 0 } else { QUAD };
-            for &Term { slot, outer: [a, b], inner, weight } in terms {
-                let factor = first[a as usize]
-                    * second[b as usize]
-                    * last[inner as usize]
-                    * f64::from(weight);
-                let term = |slots: &[V::Real]| {
-                    factor.re * slots[slot as usize].widen()
-                        - factor.im * slots[slot as usize + apart].widen()
+            let mut own = [0.0; 2];
+            for &Term { slot, outer, inner, weight } in terms {
+                let (factor, slot) =
+                    (outers[outer as usize] * inners[inner as usize], slot as usize);
+                let term = |slots: &[V::Real]| match layout.bases {
+                    None => {
+                        factor.re * slots[slot].widen() - factor.im * slots[slot + QUAD].widen()
+                    }
+                    Some(_) => factor.re * slots[slot].widen(),
                 };
-                *sums = [sums[0] + term(u), sums[1] + term(v)];
+                own = [own[0] + weight * term(u), own[1] + weight * term(v)];
             }
-            *sums = layout.ranks.sum(*sums);
+            *sums = layout.ranks.sum(own);
         }
         let mut values: [V; 2] =
             [0, 1].map(|part| from_components(|index| Real::of(sums[index][part])));

@@ -11,6 +11,7 @@ use crate::engine::Moment;
 use crate::equation::Anchor;
 use crate::error::{Result, require, require_finite};
 use crate::formula::Level;
+use crate::simd::dispatch;
 use crate::value::{Real, Value};
 
 impl<V: Value, const D: usize> Solver<V, D> {
@@ -94,7 +95,9 @@ impl<V: Value, const D: usize> Solver<V, D> {
         let [mut w, v] = self.engine.state_mut(self.binding.place(Level::Now));
         for (factor, mut spectrum) in [(of_u, w.view_mut()), (of_v, v.reborrow())] {
             if factor != 1.0 {
-                spectrum.mapv_inplace(|value| Real::of(factor * value.widen()));
+                for mut slots in spectrum.rows_mut() {
+                    scale(slots.as_slice_mut().expect("spectra are contiguous"), factor);
+                }
             }
         }
         if let Some(curve) = &self.discrete.curve {
@@ -175,4 +178,10 @@ impl<V: Value, const D: usize> Solver<V, D> {
             watch.restart(self.steps);
         }
     }
+}
+
+fn scale<R: Real>(values: &mut [R], factor: f64) {
+    dispatch!(fearless_simd::Level::new(), _ => move for value in values {
+        *value = R::of(factor * value.widen());
+    });
 }

@@ -51,3 +51,40 @@ pub(crate) fn entries<R: Real, S: Simd>(quad: Quad<R, S>) -> [Complex<R>; QUAD] 
     store::<R, S>(quad, &mut entries);
     entries
 }
+
+/// Four complex numbers in reverse.
+#[inline(always)]
+pub(crate) fn mirrored<S: Simd, T: SimdBase<S>>(simd: S, quad: T) -> T {
+    T::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| quad[lane ^ (2 * QUAD - 2)],
+    )
+}
+
+/// Four complex numbers, each with its two parts exchanged.
+#[inline(always)]
+pub(crate) fn swapped<S: Simd, T: SimdBase<S>>(simd: S, quad: T) -> T {
+    T::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| quad[lane ^ 1],
+    )
+}
+
+/// The real parts of four complex numbers, each twice, and their imaginary parts.
+#[inline(always)]
+pub(crate) fn parts<R: Real, S: Simd>(simd: S, quad: Quad<R, S>) -> [Quad<R, S>; 2] {
+    [
+        Quad::<R, S>::from_fn(
+            simd,
+            #[inline(always)]
+            |lane| quad[lane & !1],
+        ),
+        Quad::<R, S>::from_fn(
+            simd,
+            #[inline(always)]
+            |lane| quad[lane | 1],
+        ),
+    ]
+}

@@ -10,7 +10,7 @@ use num_complex::Complex;
 
 use crate::simd::dispatch;
 use crate::value::Real;
-use crate::value::quad::{QUAD, Quad, entries, gather, load, store};
+use crate::value::quad::{QUAD, Quad, entries, gather, load, mirrored, parts, store, swapped};
 
 /// The spectra of neighbouring rows. Wave k of row j is `entries[k * stride + j]`.
 pub(super) struct Spectra<'a, R> {
@@ -169,9 +169,8 @@ impl<R: Real, S: Simd, const UNPACKING: bool> Butterfly<R, S, UNPACKING> {
 
     #[inline(always)]
     fn with_four(&self, a: Quad<R, S>, b: Quad<R, S>, w: &[Complex<R>]) -> [Quad<R, S>; 2] {
-        let w = load(self.simd, w);
-        let (re, im) = w.deinterleave(w);
-        self.apply(a, b, re.zip_low(re), im.zip_low(im))
+        let [re, im] = parts::<R, S>(self.simd, load(self.simd, w));
+        self.apply(a, b, re, im)
     }
 
     #[inline(always)]
@@ -184,11 +183,7 @@ impl<R: Real, S: Simd, const UNPACKING: bool> Butterfly<R, S, UNPACKING> {
     ) -> [Quad<R, S>; 2] {
         let Self { simd, conjugator, scale } = *self;
         let (s, t) = (b.mul_add(conjugator, a), b.mul_add(-conjugator, a));
-        let swapped = Quad::<R, S>::from_fn(
-            simd,
-            #[inline(always)]
-            |lane| t[lane ^ 1],
-        );
+        let swapped = swapped(simd, t);
         if UNPACKING {
             let d = w_re.mul_add(t, w_im * conjugator * swapped);
             [(s + d) * scale, (s - d) * (conjugator * scale)]
@@ -197,15 +192,6 @@ impl<R: Real, S: Simd, const UNPACKING: bool> Butterfly<R, S, UNPACKING> {
             [s + d, (s - d) * conjugator]
         }
     }
-}
-
-#[inline(always)]
-fn mirrored<S: Simd, T: SimdBase<S>>(simd: S, quad: T) -> T {
-    T::from_fn(
-        simd,
-        #[inline(always)]
-        |lane| quad[lane ^ (2 * QUAD - 2)],
-    )
 }
 
 #[inline(always)]

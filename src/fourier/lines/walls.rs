@@ -5,16 +5,18 @@
 //! (tₖWₖ + t̄ₖWₙ₋ₖ)/√2 and i(tₖWₖ − t̄ₖWₙ₋ₖ)/√2. A periodic axis in a box with walls needs a real basis
 //! too. It keeps its points' order, and has tₖ = 1.
 
+use std::convert::identity;
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
-use std::ops::Neg;
+use std::ops::{Add, Mul, Neg, Sub};
 
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd, prelude::*};
 use num_complex::Complex;
 
 use super::untangle::Spectra;
 use crate::fourier::Basis;
 use crate::simd::dispatch;
 use crate::value::Real;
+use crate::value::quad::{QUAD, Quad, load, mirrored, parts, store, swapped};
 
 /// What lies between an FFT of `len` points and the coefficients of a real basis.
 #[derive(Clone)]
@@ -55,13 +57,10 @@ impl<R: Real> RealBasis<R> {
         }
         let lines = points.chunks_exact_mut(len).zip(reordered.chunks_exact_mut(len));
         dispatch!(Level::new(), _ => for (points, reordered) in lines {
-            let ((pairs, last), (even, odd)) = (points.as_chunks_mut::<2>(), reordered.split_at_mut(len.div_ceil(2)));
-            let signed = |value: T| if is_sine { -value } else { value };
-            for (pair, (even, odd)) in pairs.iter_mut().zip(even.iter_mut().zip(odd.iter_mut().rev())) {
-                if FORWARD { (*even, *odd) = (pair[0], signed(pair[1])) } else { *pair = [*even, signed(*odd)] }
-            }
-            if let [last] = last {
-                if FORWARD { even[len / 2] = *last } else { *last = even[len / 2] }
+            if is_sine {
+                reorder_line::<T, FORWARD>(points, reordered, T::neg)
+            } else {
+                reorder_line::<T, FORWARD>(points, reordered, identity)
             }
         });
     }
@@ -75,23 +74,28 @@ impl<R: Real> RealBasis<R> {
     ) {
         let (len, pairs) = (self.len, self.factors.len());
         let lines = from.chunks_exact_mut(len).zip(to.chunks_exact_mut(len));
-        dispatch!(Level::new(), _ => for (from, to) in lines {
+        let (quads, odd_ones) = self.factors.as_chunks::<QUAD>();
+        dispatch!(Level::new(), simd => for (from, to) in lines {
             if self.is_turned {
                 from[1..].reverse();
             }
             (to[0], to[len / 2]) = (from[0], from[len / 2]);
             let (low, high) = to[1..].split_at_mut(pairs);
-            let results = low.iter_mut().zip(high.iter_mut().rev());
-            let sources = from[1..].iter().zip(from.iter().rev());
-            let turned = |z: Complex<R>| Complex::new(-z.im, z.re);
-            for (((low, high), (&a, &b)), t) in results.zip(sources).zip(&self.factors) {
-                if FORWARD {
-                    let (p, q) = (a + b, turned(a - b));
-                    (*low, *high) = (p * t.re - q * t.im, q * t.re + p * t.im);
-                } else {
-                    let (p, q) = (a * t.re + b * t.im, turned(b * t.re - a * t.im));
-                    (*low, *high) = (p - q, p + q);
-                }
+            let results = low.as_chunks_mut::<QUAD>().0.iter_mut().zip(high.as_rchunks_mut::<QUAD>().1.iter_mut().rev());
+            let sources = from[1..].as_chunks::<QUAD>().0.iter().zip(from.as_rchunks::<QUAD>().1.iter().rev());
+            let signs = load(simd, &[Complex::new(-R::one(), R::one()); QUAD]);
+            for (((low, high), (a, b)), t) in results.zip(sources).zip(quads) {
+                let [first, second] = rotated::<_, _, FORWARD>(
+                    [load(simd, a), mirrored(simd, load(simd, b))],
+                    parts::<R, _>(simd, load(simd, t)),
+                    #[inline(always)] |z| swapped(simd, z) * signs,
+                );
+                store::<R, _>(first, low);
+                store::<R, _>(mirrored(simd, second), high);
+            }
+            for (k, t) in (1 + QUAD * quads.len()..).zip(odd_ones) {
+                let times_i = |z: Complex<R>| Complex::new(-z.im, z.re);
+                [to[k], to[len - k]] = rotated::<_, _, FORWARD>([from[k], from[len - k]], [t.re, t.im], times_i);
             }
         });
     }
@@ -106,12 +110,80 @@ impl<R: Real> RealBasis<R> {
             let waves = entries.chunks_mut(stride).take(self.factors.len());
             waves.flat_map(|wave| &mut wave[..rows]).for_each(|z| *z = Complex::new(z.im, z.re));
         }
-        dispatch!(Level::new(), _ => if stride == 1 {
-            entries.iter_mut().zip(&self.factors).for_each(|(z, t)| *z = z.conj() * (t * scale));
+        dispatch!(Level::new(), simd => if stride == 1 {
+            let (waves, factors) = (entries[..self.factors.len()].as_chunks_mut::<QUAD>(), self.factors.as_chunks::<QUAD>());
+            for (z, t) in waves.0.iter_mut().zip(factors.0) {
+                reflect_quad::<R, _>(simd, z, parts::<R, _>(simd, load(simd, t) * scale));
+            }
+            waves.1.iter_mut().zip(factors.1).for_each(|(z, t)| *z = z.conj() * (t * scale));
         } else {
             for (wave, t) in entries.chunks_mut(stride).zip(&self.factors) {
-                wave[..rows].iter_mut().for_each(|z| *z = z.conj() * (t * scale));
+                let (t, (quads, rest)) = (t * scale, wave[..rows].as_chunks_mut());
+                for z in quads {
+                    reflect_quad::<R, _>(simd, z, [SimdBase::splat(simd, t.re), SimdBase::splat(simd, t.im)]);
+                }
+                rest.iter_mut().for_each(|z| *z = z.conj() * t);
             }
         });
     }
+}
+
+#[inline(always)]
+fn reorder_line<T: Copy, const FORWARD: bool>(
+    points: &mut [T],
+    reordered: &mut [T],
+    signed: impl Fn(T) -> T,
+) {
+    let (even, odd) = reordered.split_at_mut(points.len().div_ceil(2));
+    let (pairs, last) = points.as_chunks_mut::<2>();
+    let (even, middle) = even.split_at_mut(pairs.len());
+    // Two pairs at a time, since the compiler does not unroll a loop that runs both ways.
+    let ((doubles, single), (evens, _), (_, odds)) =
+        (pairs.as_chunks_mut::<2>(), even.as_chunks_mut::<2>(), odd.as_rchunks_mut::<2>());
+    for (double, (even, odd)) in doubles.iter_mut().zip(evens.iter_mut().zip(odds.iter_mut().rev()))
+    {
+        if FORWARD {
+            let [[a, b], [c, d]] = *double;
+            (*even, *odd) = ([a, c], [signed(d), signed(b)]);
+        } else {
+            let ([a, c], [d, b]) = (*even, *odd);
+            *double = [[a, signed(b)], [c, signed(d)]];
+        }
+    }
+    if let ([pair], Some(even)) = (single, even.last_mut()) {
+        if FORWARD {
+            (*even, odd[0]) = (pair[0], signed(pair[1]))
+        } else {
+            *pair = [*even, signed(odd[0])]
+        }
+    }
+    if let ([last], [middle]) = (last, middle) {
+        if FORWARD { *middle = *last } else { *last = *middle }
+    }
+}
+
+/// Between the entries k and n − k of an FFT and of the coefficients, for numbers or for vectors.
+#[inline(always)]
+fn rotated<Z, T: Copy, const FORWARD: bool>(
+    [a, b]: [Z; 2],
+    [re, im]: [T; 2],
+    times_i: impl Fn(Z) -> Z,
+) -> [Z; 2]
+where
+    Z: Copy + Add<Output = Z> + Sub<Output = Z> + Mul<T, Output = Z>,
+{
+    if FORWARD {
+        let (p, q) = (a + b, times_i(a - b));
+        [p * re - q * im, q * re + p * im]
+    } else {
+        let (p, q) = (a * re + b * im, times_i(b * re - a * im));
+        [p - q, p + q]
+    }
+}
+
+/// Replaces z by z̄t, from the parts of t.
+#[inline(always)]
+fn reflect_quad<R: Real, S: Simd>(simd: S, z: &mut [Complex<R>; QUAD], [re, im]: [Quad<R, S>; 2]) {
+    let (old, signs) = (load(simd, z), load(simd, &[Complex::new(R::one(), -R::one()); QUAD]));
+    store::<R, _>(old * (re * signs) + swapped(simd, old) * im, z);
 }
