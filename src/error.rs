@@ -106,8 +106,8 @@ pub enum Error {
 
     /// No run met the tolerance.
     #[error(
-        "the tolerance {tolerance:.1e} is out of reach: the least estimated error was {best:.1e}, \
-         in runs of up to {steps} steps; {reason}"
+        "the tolerance {tolerance:.1e} is out of reach: {reason}{}",
+        if best.is_finite() { format!(" (the least estimated error was {best:.1e}, in runs of up to {steps} steps)") } else { String::new() }
     )]
     #[non_exhaustive]
     ToleranceOutOfReach {
@@ -158,8 +158,9 @@ pub enum Error {
 
     /// f is not finite on the initial data.
     #[error(
-        "f is not finite at u = {u:?}; check its domain; to read the time it needs `Force::in_time` \
-         or `depends_on_time`, and to read a coefficient the equation needs `with_coefficient`"
+        "f is not finite at u = {u:?}; check its domain, and any quotient of zeros; to read the time it \
+         needs `Force::in_time` or `depends_on_time`, and to read a coefficient or a parameter the \
+         equation needs `with_coefficient` or `with_parameters`"
     )]
     #[non_exhaustive]
     NonFiniteForce {
@@ -293,7 +294,7 @@ pub enum Error {
     /// A checkpoint belongs to another run.
     #[error(
         "the checkpoint's {setting} is {saved}, not {given}; resume with the settings of the saved \
-         run, or use `resume_with_changes`"
+         run; `resume_with_changes` allows any change but that of the grid or the value type"
     )]
     #[non_exhaustive]
     CheckpointMismatch {

@@ -71,6 +71,12 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         for &(point, u) in &samples {
             self.finite_force(u, piece(point))?;
             self.check_dual_numbers(u, piece(point))?;
+            if self.plain.kernel.reads_undeclared_time(piece(point), components(&u)) {
+                return Err(Error::Unsupported {
+                    what: "an f that reads the time without declaring it",
+                    remedy: "use `Force::in_time`, or `depends_on_time`",
+                });
+            }
         }
         // Where u starts nearly flat, only v tells where it is going.
         let spread = ranges(&samples).into_iter().map(|[low, high]| high - low).fold(0.0, f64::max);

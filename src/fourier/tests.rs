@@ -63,6 +63,9 @@ fn agrees_with_rustfft<R: Real>(shape: [usize; 3]) {
             back.iter().zip(&values).all(|(a, b)| (*a - *b).abs().widen() < 12.0 * epsilon),
             "{shape:?}"
         );
+        let mut idle = spectrum.clone();
+        layout.for_each_mode(|mode| mode.set(&mut idle.view_mut(), 0, Complex::ZERO));
+        assert!(idle.iter().all(|slot| slot.is_zero()), "{shape:?}");
         let mut power = 0.0;
         layout.for_each_mode(|mode| power += mode.power(spectrum.view()));
         let mean_square = values.mapv(|value| value.widen().powi(2)).mean().unwrap();
@@ -102,7 +105,7 @@ fn random_shapes_agree_with_rustfft() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    for shape in [[1, 1, 40_000], [1, 1, 16], [90, 1, 240], [2, 1, 4096], [20, 18, 48]] {
+    for shape in [[1, 1, 160_000], [1, 1, 16], [90, 1, 240], [2, 1, 4096], [20, 18, 48]] {
         let (layout, values) =
             (Layout::new(shape, [Basis::Periodic; 3], Ranks::ALONE), noise::<f64>(shape));
         let expected = there_and_back(&plain(layout, Threads::ONE), &values);

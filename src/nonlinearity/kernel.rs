@@ -21,6 +21,10 @@ pub(crate) trait Kernel<R>: Send + Sync {
 
     fn depends_on_time(&self) -> bool;
 
+    /// Whether f at `u` changes with a time that it has not declared. It would get NaN, which a
+    /// comparison swallows.
+    fn reads_undeclared_time(&self, piece: Piece<'_>, u: &[R]) -> bool;
+
     /// `operands` are u and two directions, which terms that take fewer ignore.
     fn evaluate(&self, term: Term, piece: Piece<'_>, operands: [&[R]; 3], values: &mut [R]);
 
@@ -55,6 +59,14 @@ impl<V: Value, N: Nonlinearity<V>> Kernel<V::Real> for Loops<V, N> {
 
     fn depends_on_time(&self) -> bool {
         self.nonlinearity.depends_on_time()
+    }
+
+    fn reads_undeclared_time(&self, piece: Piece<'_>, u: &[V::Real]) -> bool {
+        let at = |time| self.nonlinearity.force(cast_slice(u)[0], Piece { time, ..piece }.site(0));
+        // A random force differs from itself.
+        !self.depends_on_time()
+            && at(f64::NAN) == at(f64::NAN)
+            && [piece.time, 1e30].into_iter().any(|time| at(time) != at(f64::NAN))
     }
 
     fn evaluate(

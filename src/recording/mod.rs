@@ -214,13 +214,15 @@ impl Recording {
             for &(name, _) in series {
                 let is_plain = name.starts_with(char::is_alphanumeric)
                     && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
-                if !is_plain
-                    || self.store.has(name)
+                if !is_plain {
+                    return Err(
+                        self.refusal(format!("the name {name:?} must be letters, digits, _ and -"))
+                    );
+                }
+                if self.store.has(name)
                     || name.starts_with("field") && name[5..].chars().all(char::is_numeric)
                 {
-                    return Err(self.refusal(format!(
-                        "the name {name:?} is taken, or is not made of letters, digits, _ and -"
-                    )));
+                    return Err(self.refusal(format!("the name {name:?} is taken; choose another")));
                 }
                 self.store.declare_series(name)?;
             }

@@ -28,6 +28,10 @@ impl<R: Real> Kernel<R> for Witness<R> {
         self.kernel.depends_on_time()
     }
 
+    fn reads_undeclared_time(&self, piece: Piece<'_>, u: &[R]) -> bool {
+        self.kernel.reads_undeclared_time(piece, u)
+    }
+
     fn evaluate(&self, term: Term, piece: Piece<'_>, operands: [&[R]; 3], values: &mut [R]) {
         self.kernel.evaluate(term, piece, operands, values);
         // Beyond this, a NaN may be the difference of two overflows.

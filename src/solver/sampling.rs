@@ -114,7 +114,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
         Ok((0..last + 1).map(move |index| match index {
             0 => now,
             _ if index == last => end,
-            _ => origin + (passed + index as f64) * every,
+            _ => as_typed(origin + (passed + index as f64) * every),
         }))
     }
 
@@ -148,4 +148,12 @@ impl<V: Value, const D: usize> Solver<V, D> {
         }
         Ok((reached.into(), S::stacked(samples)?))
     }
+}
+
+/// The short decimal that `time` is to round-off, if there is one: 0.9 for 3 × 0.3.
+fn as_typed(time: f64) -> f64 {
+    let typed = format!("{time:.12e}").parse().ok();
+    typed
+        .filter(|typed: &f64| (typed - time).abs() <= 2.0 * f64::EPSILON * time.abs())
+        .unwrap_or(time)
 }

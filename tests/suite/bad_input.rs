@@ -100,6 +100,17 @@ fn a_function_that_disagrees_with_f_is_named() {
 fn an_undeclared_time_or_coefficient_is_caught() {
     assert_says(start(Force::in_space(|u: f64, at| u * at.time()), Lri1), &["time"]);
     assert_says(start(Force::in_space(|u: f64, at| u * at.coefficient()), Lri1), &["coefficient"]);
+    assert_says(
+        start(Force::in_space(|u: f64, at| u * at.parameter(0)), Lri1),
+        &["with_parameters"],
+    );
+    // These swallow the NaN.
+    let switches: [fn(f64) -> f64; 3] =
+        [|t| f64::from(t < 5.0), |t| f64::from(t > 5.0), |t| t.min(1.0)];
+    for switch in switches {
+        let refused = start(Force::in_space(move |_: f64, at| switch(at.time())), Lri1);
+        assert!(matches!(refused, Err(Error::Unsupported { .. })));
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The crate as its users see it. One binary, so that it is compiled and linked once.
 
+mod combinations;
 mod common;
 mod problems;
 

@@ -21,7 +21,9 @@ fn times_include_both_ends_and_do_not_drift() -> Result<()> {
     assert_eq!(times(0.1, 0.25, 0.5, 1.0)?, [0.25, 0.75, 1.0]);
     assert_eq!(times(-0.1, 0.0, 1.0, -2.0)?, [0.0, -1.0, -2.0]);
     assert_eq!(times(0.1, 1.0, 1.0, 1.0)?, [1.0]);
-    assert_eq!(times(0.1, 0.0, 0.1, 1e4)?[7..], times(0.1, 7.0 * 0.1, 0.1, 1e4)?);
+    assert_eq!(times(0.1, 0.0, 0.1, 1e4)?[7..], times(0.1, 0.7, 0.1, 1e4)?);
+    let typed = (0..=100).map(|index| f64::from(3 * index) / 10.0);
+    assert_eq!(times(0.1, 0.0, 0.3, 30.0)?, Vec::from_iter(typed));
     assert!(matches!(times(0.1, 0.0, 0.0, 1.0), Err(Error::InvalidParameter { .. })));
     assert!(matches!(times(0.1, 0.0, 1.0, -1.0), Err(Error::WrongDirection { .. })));
     Ok(())

@@ -133,7 +133,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         let (u, v) = (discrete.u(w)?, discrete.v(v)?);
         if !may_differ && saved.version > 1 {
             mismatch(
-                "force on the saved state",
+                "f differs: its checksum on the saved state",
                 discrete.force_difference(&saved.force, &u, time),
             )?;
         }

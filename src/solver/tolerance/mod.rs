@@ -73,7 +73,8 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// solution that is found in that way first.
     ///
     /// The error is ‖δu‖₁/‖u‖₁ + ‖δv‖₀/‖v‖₀ at `end`. If one of the two norms is under a thousandth
-    /// of the other, the larger serves for both. **It is the error of the time steps alone**: check
+    /// of the other, the larger serves for both. With a jump or wall values, u counts without its straight
+    /// line. **It is the error of the time steps alone**: check
     /// the grid with [`Solver::short_wave_share`], or by a run on a finer one.
     ///
     /// # Errors

@@ -76,7 +76,7 @@ impl Search {
             return Ok(());
         }
         Err(self.out_of_reach(format!(
-            "round-off alone is about {floor:.0e}; ask for less, or use f64 or fewer points"
+            "round-off alone is about {floor:.0e}; ask for less; f64 has less than f32, and a coarse grid less than a fine one"
         )))
     }
 
