@@ -45,6 +45,7 @@ type Parts<V> = (Vec<V>, Lift<<V as Value>::Real>);
 
 impl<V: Value, const D: usize> Discrete<V, D> {
     /// Finds the background, if f agrees with the boundaries.
+    #[inline(never)]
     pub(crate) fn set_background(&mut self, anchor: Anchor) -> Result<()> {
         self.anchor = anchor;
         let Anchor { time, tau, .. } = anchor;

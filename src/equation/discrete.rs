@@ -11,7 +11,7 @@ use crate::flow::{Branch, Frequencies, Symbols, require_damping};
 use crate::fourier::{Layout, Spectrum, SpectrumMut, Threads, Transform, Workspace};
 use crate::grid::{Boundary, Grid, Spectra};
 use crate::nonlinearity::Parameters;
-use crate::value::Value;
+use crate::value::{Real, Value};
 
 /// A *state* is the pair of spectra of u and v, less u's [background](super::background).
 pub(super) type State<'a, V> = [Spectrum<'a, <V as Value>::Real>; 2];
@@ -105,18 +105,17 @@ impl<V: Value, const D: usize> Discrete<V, D> {
     }
 
     /// Turns `w`, which went with the spectrum of an `old` curve, into the same u with the present one.
-    pub(crate) fn move_from(&self, old: Option<&Array2<V::Real>>, mut w: SpectrumMut<'_, V::Real>) {
-        match (old, self.curve.as_ref().map(|curve| &curve.spectrum)) {
-            (Some(old), Some(new)) => w += &(old - new),
-            (Some(old), None) => w += old,
-            (None, Some(new)) => w -= new,
-            (None, None) => {}
-        }
+    pub(crate) fn move_from(&self, old: Option<&Array2<V::Real>>, w: SpectrumMut<'_, V::Real>) {
+        let new = self.curve.as_ref().map(|curve| &curve.spectrum);
+        add_difference(w, [old, new].map(|curve| curve.map(|spectrum| spectrum.view())));
     }
 
     /// The spectrum of u, as [`Spectra`] has it, from that of a state.
     pub(crate) fn with_curve<'a>(&self, w: Spectrum<'a, V::Real>) -> CowArray<'a, V::Real, Ix2> {
-        self.curve.as_ref().map_or(w.into(), |curve| (&w + &curve.spectrum).into())
+        let Some(curve) = &self.curve else { return w.into() };
+        let mut sum = curve.spectrum.clone();
+        add_difference(sum.view_mut(), [Some(w), None]);
+        sum.into()
     }
 
     /// This rank's values of u, in row order.
@@ -158,7 +157,19 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
     }
 }
 
+/// Adds a − b, where `None` is zero.
+#[inline(never)]
+fn add_difference<R: Real>(mut sum: SpectrumMut<'_, R>, terms: [Option<Spectrum<'_, R>>; 2]) {
+    match terms {
+        [Some(a), Some(b)] => sum += &(&a - &b),
+        [Some(a), None] => sum += &a,
+        [None, Some(b)] => sum -= &b,
+        [None, None] => {}
+    }
+}
+
 /// An array of the first of the `grids` on the points of both, in row order.
+#[inline(never)]
 fn on_both<const D: usize>(
     name: &'static str,
     values: &ArrayD<f64>,

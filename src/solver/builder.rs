@@ -138,6 +138,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         Ok(solver)
     }
 
+    #[inline(never)]
     fn start_from(self, data: [ArrayView3<'_, V>; 2]) -> Result<Solver<V, D>> {
         let (mut discrete, mut engine) = self.prepare()?;
         let time = self.start_time;
