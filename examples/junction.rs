@@ -12,7 +12,7 @@ use roughwave::prelude::*;
 const DAMPING: f64 = 0.1;
 const LENGTH: f64 = 40.0;
 /// The time that the fluxon gets to settle at each bias.
-const PAUSE: f64 = 200.0;
+const PAUSE: f64 = 300.0;
 const PICTURE: &str = "figures/junction.svg";
 
 /// The speed at which the bias supplies what the damping takes, to first order in both.
@@ -25,7 +25,7 @@ fn main() -> roughwave::Result<()> {
     let force = Force::in_space(|u: f64, at| -sin(u) - at.parameter(0));
     let equation = KleinGordon::new(grid, force).with_damping(DAMPING).with_parameters(&[0.0]);
     let (u0, v0) = (grid.sample(|[x]| 4.0 * x.exp().atan()), grid.sample(|_| 0.0));
-    let mut solver = Solver::new(equation, WarpedGauss, 0.02, &u0, &v0)?;
+    let mut solver = Solver::new(equation, WarpedGauss, 0.05, &u0, &v0)?;
 
     let mut speeds = Vec::new();
     for bias in (1..=20).map(|step| 0.025 * f64::from(step)) {
