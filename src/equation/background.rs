@@ -6,22 +6,17 @@
 
 use std::sync::Arc;
 
-use bytemuck::{cast_slice, cast_slice_mut};
-use ndarray::{Array2, ArrayView4, Axis, Zip};
+use bytemuck::cast_slice;
+use ndarray::Array2;
 
 use super::collocation::{LIFTED, Lift};
 use super::{Collocation, Discrete};
 use crate::error::{Error, Result, require};
 use crate::flow::{Stumpff, first_two};
-use crate::fourier::{Basis, Capacity};
-use crate::grid::{Boundary, Grid, add_real};
+use crate::fourier::Capacity;
+use crate::grid::{Grid, add_real};
 use crate::nonlinearity::{Piece, Term};
 use crate::value::{Real, Value, components, epsilon, from_components, is_finite};
-
-/// The values of u at which f is compared across a jump.
-const JUMP_SAMPLES: usize = 12;
-/// f may change by this share of its size over a jump, so that five digits of 2π will do.
-const JUMP_TOLERANCE: f64 = 2e-5;
 
 /// What a background was found for. A checkpoint holds it, so that a resumed run finds the same one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,9 +45,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         self.anchor = anchor;
         let Anchor { time, tau, .. } = anchor;
         let (grid, ranks) = (*self.grid(), self.grid().ranks());
-        let has_fixed_walls =
-            grid.boundaries().iter().any(|boundary| boundary.basis() == Basis::Sine);
-        if !has_fixed_walls && !grid.has_ramp() {
+        if !grid.has_fixed_walls() && !grid.has_ramp() {
             return Ok(());
         }
         require(
@@ -61,7 +54,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             V::COMPONENTS <= LIFTED,
             "at most 512 with such boundaries",
         )?;
-        if !has_fixed_walls {
+        if !grid.has_fixed_walls() {
             ranks.agree(ranks.or_abort(|| self.check_jumps(time)))?;
             let ramp = || Lift {
                 values: cast_slice(&ramp::<V, D>(&self.sampled)).to_vec(),
@@ -142,10 +135,9 @@ impl<V: Value, const D: usize> Discrete<V, D> {
             grid.positions().zip(ramp(grid)).map(at).unzip()
         };
         let (values, source) = sample(&self.sampled);
-        Ok(Some((
-            sample(grid).0,
-            Lift { values: cast_slice(&values).to_vec(), source: cast_slice(&source).to_vec() },
-        )))
+        let lift =
+            Lift { values: cast_slice(&values).to_vec(), source: cast_slice(&source).to_vec() };
+        Ok(Some((if *grid == self.sampled { values } else { sample(grid).0 }, lift)))
     }
 
     /// Otherwise: the series that solves (|ω²| + κ² − m²)b = f(0).
@@ -184,95 +176,6 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         source.iter_mut().zip(force).for_each(|(source, force)| *source -= force);
         Ok(Some((on_grid, Lift { values, source })))
     }
-
-    /// A background is fixed, so it cannot cancel a force at the walls that changes.
-    fn check_steady_walls(&self, time: f64, tau: f64) -> Result<()> {
-        let grid = self.grid();
-        if !self.plain.kernel.depends_on_time() {
-            return Ok(());
-        }
-        let ramp = ramp::<V, D>(grid);
-        let [now, next] = [time, time + tau]
-            .map(|time| self.plain.swept(Term::Force, (cast_slice(&ramp), ramp.len()), time));
-        let largest = |values: &mut dyn Iterator<Item = f64>| {
-            grid.ranks().max(values.map(f64::abs).fold(0.0, f64::max))
-        };
-        let changes: Vec<f64> =
-            now.iter().zip(&next).map(|(now, next)| next.widen() - now.widen()).collect();
-        let negligible = 0.02 * largest(&mut changes.iter().copied())
-            + 100.0 * epsilon::<V::Real>() * largest(&mut now.iter().map(|force| force.widen()));
-        let [planes, rows, len] = Grid::spread(grid.own_shape(), 1);
-        let changes = ArrayView4::from_shape([planes, rows, len, V::COMPONENTS], &changes)
-            .expect("one for each point");
-        let is_steady = |axis: usize, is_last: bool| {
-            let (along, points) = (Axis(Grid::<D>::layout_axis(axis)), grid.shape()[axis]);
-            let own = if axis == 0 { grid.slab() } else { 0..points };
-            let [nearest, second] =
-                if is_last { [points - 1, points.wrapping_sub(2)] } else { [0, 1] };
-            !(own.contains(&nearest) && own.contains(&second)) || {
-                let [nearest, second] =
-                    [nearest, second].map(|index| changes.index_axis(along, index - own.start));
-                // The line through the two nearest points, at the wall.
-                Zip::from(nearest)
-                    .and(second)
-                    .all(|a, b| (1.5 * a - 0.5 * b).abs() <= negligible + (a - b).abs())
-            }
-        };
-        let mut walls = (0..D).filter(|&axis| grid.boundaries()[axis].basis() == Basis::Sine);
-        if grid.ranks().all(walls.all(|axis| is_steady(axis, false) && is_steady(axis, true))) {
-            return Ok(());
-        }
-        Err(Error::Unsupported {
-            what: "a force that changes in time at a Dirichlet wall, where most schemes would have order 1,",
-            remedy: "let the drive vanish at the walls, or use Neumann walls",
-        })
-    }
-
-    fn check_jumps(&self, time: f64) -> Result<()> {
-        let points = self.grid().own_points();
-        for boundary in self.grid().boundaries().into_iter().filter(|_| points > 0) {
-            let Boundary::Jump(jump) = boundary else { continue };
-            let (mut size, mut worst) = (0.0_f64, (0.0, V::zeroed()));
-            for sample in 0..JUMP_SAMPLES {
-                let fraction =
-                    |index: usize| (0.618_034 * (1 + sample + JUMP_SAMPLES * index) as f64).fract();
-                let u: V = from_components(|index| Real::of(jump * fraction(index)));
-                let (mut beyond, piece) =
-                    (u, self.plain.point(sample * points / JUMP_SAMPLES, time));
-                add_real(&mut beyond, jump);
-                let forces = [self.finite_force(u, piece)?, self.finite_force(beyond, piece)?];
-                for (a, b) in components(&forces[0]).iter().zip(components(&forces[1])) {
-                    let change = (a.widen() - b.widen()).abs();
-                    (size, worst) = (
-                        size.max(a.widen().abs()),
-                        if change > worst.0 { (change, u) } else { worst },
-                    );
-                }
-            }
-            if worst.0 > JUMP_TOLERANCE.max(epsilon::<V::Real>().sqrt()) * size {
-                let u = components(&worst.1).iter().map(|u| u.widen()).collect();
-                return Err(Error::InconsistentJump { jump, u, change: worst.0 });
-            }
-        }
-        Ok(())
-    }
-
-    /// f at the one point of `piece`.
-    pub(super) fn force_at(&self, u: V, piece: Piece<'_>) -> V {
-        let mut force = [u];
-        self.plain.kernel.evaluate(
-            Term::Force,
-            piece,
-            [components(&u); 3],
-            cast_slice_mut(&mut force),
-        );
-        force[0]
-    }
-
-    pub(super) fn finite_force(&self, u: V, piece: Piece<'_>) -> Result<V> {
-        let force = self.force_at(u, piece);
-        if is_finite(&force) { Ok(force) } else { Err(self.not_finite(Term::Force, u, piece)) }
-    }
 }
 
 /// σ and σ″ at s, where σ″ = sinh zs / sinh z and σ(0) = σ(1) = 0.
@@ -289,7 +192,8 @@ fn layer(z: f64) -> impl Fn(f64) -> [f64; 2] {
     }
 }
 
-fn ramp<V: Value, const D: usize>(grid: &Grid<D>) -> Vec<V> {
+/// This rank's values of the grid's ramp.
+pub(super) fn ramp<V: Value, const D: usize>(grid: &Grid<D>) -> Vec<V> {
     let mut values = vec![V::zeroed(); grid.own_points()];
     grid.add_ramp(1.0, &mut values);
     values

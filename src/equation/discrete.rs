@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayD, ArrayView3, CowArray, Ix2};
 use super::background::{Anchor, Curve};
 use super::{Collocation, KleinGordon};
 use crate::error::{Error, Result, require};
-use crate::flow::{Branch, Frequencies, Symbols, require_damping};
+use crate::flow::{Branch, Frequencies, Symbols};
 use crate::fourier::{Layout, Spectrum, SpectrumMut, Threads, Transform, Workspace};
 use crate::grid::{Boundary, Grid, Spectra};
 use crate::nonlinearity::Parameters;
@@ -40,7 +40,6 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         let (grid, ranks, layout) = (equation.grid, equation.grid.ranks(), equation.layout());
         let (sampled, sampling) = equation.dealiasing.sampling(&grid)?;
         let parameters = Parameters::new(&equation.parameters)?;
-        require_damping(equation.damping)?;
         let frequencies = equation.frequencies(layout)?;
 
         // Ranks usually have a core each, so threads inside them must be asked for.

@@ -1,6 +1,7 @@
 //! The equation as users state it, and its discrete form.
 
 mod background;
+mod boundary_checks;
 mod collocation;
 mod dealiasing;
 mod diagnostics;

@@ -138,26 +138,33 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         if self.plain.kernel.provenance() != Provenance::DualNumbers {
             return Ok(());
         }
-        let (direction, mut slope) = (from_components::<V>(|_| Real::of(1.0)), [u]);
-        let operands = [components(&u), components(&direction), components(&direction)];
-        self.plain.kernel.evaluate(Term::Derivative, piece, operands, cast_slice_mut(&mut slope));
+        let direction = from_components(|_| Real::of(1.0));
+        let slope = self.term_at(Term::Derivative, [u, direction], piece);
         if is_finite(&slope) { Ok(()) } else { Err(self.not_finite(Term::Derivative, u, piece)) }
     }
 
+    /// `term` at the one point of `piece`, at `u` and along `a`.
+    fn term_at(&self, term: Term, [u, a]: [V; 2], piece: Piece<'_>) -> V {
+        let mut value = [u];
+        let operands = [&u, &a, &a].map(components);
+        self.plain.kernel.evaluate(term, piece, operands, cast_slice_mut(&mut value));
+        value[0]
+    }
+
+    pub(super) fn force_at(&self, u: V, piece: Piece<'_>) -> V {
+        self.term_at(Term::Force, [u; 2], piece)
+    }
+
+    pub(super) fn finite_force(&self, u: V, piece: Piece<'_>) -> Result<V> {
+        let force = self.force_at(u, piece);
+        if is_finite(&force) { Ok(force) } else { Err(self.not_finite(Term::Force, u, piece)) }
+    }
+
     /// The error for a `term` that is not finite at `u`.
-    pub(super) fn not_finite(&self, term: Term, u: V, piece: Piece<'_>) -> Error {
-        let (kernel, mut potential) = (&self.plain.kernel, [u]);
+    fn not_finite(&self, term: Term, u: V, piece: Piece<'_>) -> Error {
         // An automatic f comes from dual numbers only if it is the slope of a potential.
-        let is_dual = kernel.provenance() == Provenance::DualNumbers
-            && (term != Term::Force || {
-                kernel.evaluate(
-                    Term::Potential,
-                    piece,
-                    [components(&u); 3],
-                    cast_slice_mut(&mut potential),
-                );
-                is_finite(&potential)
-            });
+        let is_dual = self.plain.kernel.provenance() == Provenance::DualNumbers
+            && (term != Term::Force || is_finite(&self.term_at(Term::Potential, [u; 2], piece)));
         let u = components(&u).iter().map(|u| u.widen()).collect();
         if is_dual {
             Error::NonFiniteDual { term: term.names().0, u }

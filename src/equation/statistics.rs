@@ -3,7 +3,6 @@
 use super::Discrete;
 use super::discrete::State;
 use crate::error::{Result, finite_result};
-use crate::fourier::Basis;
 use crate::grid::squared_norm;
 use crate::value::{Real, Value, components};
 
@@ -32,8 +31,7 @@ pub struct Statistics {
 impl<V: Value, const D: usize> Discrete<V, D> {
     pub(crate) fn statistics(&self, state @ [w, v]: State<'_, V>) -> Result<Vec<Statistics>> {
         let grid = self.grid();
-        let is_spectral =
-            !grid.has_ramp() && grid.boundaries().iter().all(|b| b.basis() != Basis::Sine);
+        let is_spectral = !grid.has_ramp() && !grid.has_fixed_walls();
         let points = if is_spectral { None } else { Some([self.u(w)?, self.v(v)?]) };
         let of_component = |index: usize| {
             let [mean_u, mean_v, variance_u, variance_v, covariance] = match &points {

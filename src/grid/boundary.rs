@@ -153,6 +153,11 @@ impl<const D: usize> Grid<D> {
         self.boundaries.iter().any(|boundary| boundary.ramp() != [0.0; 2])
     }
 
+    /// Whether any wall fixes u.
+    pub(crate) fn has_fixed_walls(&self) -> bool {
+        self.boundaries.iter().any(|boundary| boundary.basis() == Basis::Sine)
+    }
+
     pub(crate) fn ramp_slopes(&self) -> [f64; D] {
         from_fn(|axis| {
             let [first, last] = self.boundaries[axis].ramp();

@@ -44,7 +44,13 @@ impl Site {
         Self { position, coefficient, time, parameters: Parameters::NONE }
     }
 
-    /// The same site with these [parameters](Self::parameter).
+    /// The same site with these [parameters](Self::parameter), for testing an f that reads them.
+    ///
+    /// ```
+    /// let site = roughwave::nonlinearity::Site::new([0.0; 3], 0.0, 0.0).with_parameters(&[0.3])?;
+    /// assert!(site.parameter(0) == 0.3 && site.parameter(1).is_nan());
+    /// # Ok::<(), roughwave::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If there are more than 8, or one is not finite.
