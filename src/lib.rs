@@ -2,6 +2,8 @@
 #![doc = include_str!("../README.md")]
 
 pub mod data;
+pub mod dynamic;
+mod elementary;
 mod engine;
 mod equation;
 mod error;
@@ -25,10 +27,10 @@ pub mod study;
 mod value;
 
 pub use equation::{Dealiasing, Energy, KleinGordon, Statistics};
-pub use error::{Error, Result};
+pub use error::{Error, Remedy, Result};
 pub use flow::{Fields, LinearFlow};
 pub use fourier::fast_length;
-pub use grid::{Boundary, Grid};
+pub use grid::{Boundary, End, Grid};
 #[cfg(feature = "zarr")]
 pub use recording::Recording;
 #[cfg(feature = "checkpoint")]

@@ -20,6 +20,10 @@ fn main() -> roughwave::Result<()> {
         ([1, 1, 97], Dealiasing::None),
         ([6, 9, 8], Dealiasing::Padding(1.5)),
         ([64, 66, 64], Dealiasing::None),
+        // These suit the fast transform.
+        ([1, 1, 96], Dealiasing::None),
+        ([8, 8, 16], Dealiasing::Padding(1.5)),
+        ([64, 64, 64], Dealiasing::None),
     ];
     for (shape, dealiasing) in settings {
         let grid = Grid::new(shape, [6.0; 3])?;

@@ -5,8 +5,8 @@ use std::array::from_fn;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use crate::fourier::{Basis, Layout};
-use crate::grid::Grid;
+use crate::fourier::Layout;
+use crate::grid::Domain;
 
 /// `N` numbers in [0, 1) for each mode.
 ///
@@ -23,8 +23,8 @@ pub(super) struct Draws<const N: usize> {
 
 impl<const N: usize> Draws<N> {
     /// Each `family` from 0 to 3 is independent of the others.
-    pub(super) fn new<const D: usize>(grid: &Grid<D>, seed: u64, family: u64) -> Self {
-        let (layout, along) = (grid.layout(), Grid::<D>::layout_axis(0));
+    pub(super) fn new(domain: &Domain, seed: u64, family: u64) -> Self {
+        let (layout, along) = (domain.layout(), domain.layout_axis(0));
         let generator = ChaCha8Rng::seed_from_u64(seed);
         Self { generator, family, layout, along, lines: Default::default() }
     }
@@ -35,16 +35,7 @@ impl<const N: usize> Draws<N> {
     }
 
     fn of(&mut self, side: usize, waves: [i64; 3]) -> [f64; N] {
-        // Nyquist counts as negative, as in the paper.
-        let mut places: [u64; 3] = from_fn(|axis| {
-            let count = waves[axis].unsigned_abs();
-            2 * count
-                - u64::from(
-                    waves[axis] < 0
-                        || self.layout.basis(axis) == Basis::Periodic
-                            && self.layout.is_nyquist(axis, count as i64),
-                )
-        });
+        let mut places: [u64; 3] = from_fn(|axis| self.layout.bases[axis].rank(waves[axis]));
         let place = std::mem::take(&mut places[self.along]);
         let stream = self.family << 62 | places[1] << 31 | places[2];
         let (known, line) = &mut self.lines[side];
@@ -52,7 +43,7 @@ impl<const N: usize> Draws<N> {
             self.generator.set_stream(stream);
             self.generator.set_word_pos(0);
             line.clear();
-            line.resize_with(self.layout.alias(self.along) + 1, || {
+            line.resize_with(self.layout.bases[self.along].alias() + 1, || {
                 from_fn(|_| (self.generator.next_u64() >> 11) as f64 / 2f64.powi(53))
             });
         }

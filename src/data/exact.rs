@@ -8,7 +8,7 @@ use ndarray::{Dim, Dimension};
 use num_complex::Complex;
 
 use crate::equation::KleinGordon;
-use crate::error::{Error, Result, require, require_finite};
+use crate::error::{Result, require, require_finite, unsupported};
 use crate::flow::Fields;
 use crate::grid::{Boundary, Grid, squared_norm};
 use crate::nonlinearity::{Cubic, SineGordon};
@@ -156,10 +156,7 @@ impl<const D: usize> ExactSolution<Complex<f64>, D> {
     pub fn plane_wave(grid: Grid<D>, amplitude: f64, waves: [i32; D]) -> Result<Self> {
         require_finite("the amplitude", amplitude)?;
         if grid.boundaries() != [Boundary::Periodic; D] {
-            return Err(Error::Unsupported {
-                what: "a plane wave with walls or a jump",
-                remedy: "use a periodic grid",
-            });
+            return Err(unsupported("a plane wave with walls or a jump", "use a periodic grid"));
         }
         for (count, points) in waves.map(f64::from).into_iter().zip(grid.shape()) {
             require(
@@ -175,7 +172,7 @@ impl<const D: usize> ExactSolution<Complex<f64>, D> {
             (amplitude * amplitude, (squared_norm(k) + 1.0 + amplitude * amplitude).sqrt());
         Ok(Self {
             equation: KleinGordon::new(grid, Cubic::new(-1.0)).with_mass(1.0),
-            energy: grid.volume() * density * (w * w - density / 4.0),
+            energy: grid.0.volume() * density * (w * w - density / 4.0),
             formula: Arc::new(move |x, t| {
                 rotating(amplitude, x.iter().zip(k).map(|(x, k)| x * k).sum(), -w, t)
             }),

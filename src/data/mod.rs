@@ -35,7 +35,7 @@ where
     // Counted in points, so that round-off cannot move a point across the jump.
     let is_inside = |axis: usize, x: f64| {
         (1.0..3.0).contains(
-            &(4.0 * ((x - grid.first_position()[axis]) / spacing[axis]).round()
+            &(4.0 * ((x - grid.0.axes[axis].position(0)) / spacing[axis]).round()
                 / shape[axis] as f64),
         )
     };

@@ -9,7 +9,8 @@ use super::draws::Draws;
 use crate::error::{Result, require};
 use crate::flow::Fields;
 use crate::fourier::Threads;
-use crate::grid::{Grid, Spectra, squared_norm};
+use crate::grid::{Domain, Grid, Ramp, Spectra, squared_norm};
+use crate::value::ValueType;
 
 /// Shen and Wang's random data in H^θ × H^(θ−1), scaled to ‖u‖₁ = ‖v‖₀ = 1.
 ///
@@ -37,14 +38,7 @@ pub fn rough<const D: usize>(grid: &Grid<D>, theta: f64, seed: u64) -> Result<Fi
 where
     Dim<[usize; D]>: Dimension,
 {
-    let field = |s: u64| {
-        let mut draws = Draws::new(grid, seed, s);
-        regular_field(grid, theta, s, |waves| {
-            let [[own], [mirrored]] = draws.pair(waves);
-            ((own + mirrored) / 2.0).into()
-        })
-    };
-    Ok((field(1)?, field(0)?))
+    grid.0.rough(theta, seed).map(|fields| fields.map(|field| grid.field_from(field)).into())
 }
 
 /// As [`rough`], but with Gaussian coefficients, so that no place in the box is special.
@@ -63,10 +57,10 @@ where
     Dim<[usize; D]>: Dimension,
 {
     let field = |s: u64| {
-        let mut draws = Draws::new(grid, seed, 2 + s);
-        regular_field(grid, theta, s, |waves| white_noise(&mut draws, waves))
+        let mut draws = Draws::new(&grid.0, seed, 2 + s);
+        regular_field(&grid.0, theta, s, &mut |waves| white_noise(&mut draws, waves))
     };
-    Ok((field(1)?, field(0)?))
+    Ok((grid.field_from(field(1)?), grid.field_from(field(0)?)))
 }
 
 /// A real Gaussian random field with the power spectrum P = `power`, an even function of k.
@@ -97,51 +91,71 @@ pub fn gaussian_field<const D: usize>(
 where
     Dim<[usize; D]>: Dimension,
 {
-    let (mut draws, mut checked) = (Draws::new(grid, seed, 3), Ok(()));
-    let (spectra, spectrum) = series(grid, |waves| {
-        let value = power(grid.wavenumber(waves));
+    Ok(grid.field_from(with_power(&grid.0, &|k| power(Grid::own_axes(k)), seed)?))
+}
+
+impl Domain {
+    /// As [`data::rough`](rough), as fields for a [`Run`](crate::dynamic::Run).
+    ///
+    /// # Errors
+    /// The same.
+    pub fn rough(&self, theta: f64, seed: u64) -> Result<[Vec<f64>; 2]> {
+        let field = |s: u64| {
+            let mut draws = Draws::new(self, seed, s);
+            regular_field(self, theta, s, &mut |waves| {
+                let [[own], [mirrored]] = draws.pair(waves);
+                ((own + mirrored) / 2.0).into()
+            })
+        };
+        Ok([field(1)?, field(0)?])
+    }
+}
+
+fn with_power(domain: &Domain, power: &dyn Fn([f64; 3]) -> f64, seed: u64) -> Result<Vec<f64>> {
+    let (mut draws, mut checked, wavenumber) =
+        (Draws::new(domain, seed, 3), Ok(()), domain.wavenumbers());
+    let (spectra, spectrum) = series(domain, &mut |waves| {
+        let value = power(wavenumber(waves));
         if checked.is_ok() {
             let requirement = "finite and not negative at every wavenumber, k = 0 included";
             checked = require("the power spectrum", value, value >= 0.0, requirement);
         }
-        (value / grid.volume()).sqrt() * white_noise(&mut draws, waves)
+        (value / domain.volume()).sqrt() * white_noise(&mut draws, waves)
     })?;
-    grid.ranks().agree(checked)?;
-    spectra.synthesise(spectrum.view())
+    domain.ranks.agree(checked)?;
+    spectra.points(spectrum.view())
 }
 
 /// The series with coefficients `xi`(k)·⟨k⟩^(1−s−θ−d/2), scaled to 1 in Hˢ. u also gets the ramp.
-fn regular_field<const D: usize>(
-    grid: &Grid<D>,
-    theta: f64,
-    s: u64,
-    mut xi: impl FnMut([i64; 3]) -> Complex64,
-) -> Result<Array<f64, Dim<[usize; D]>>>
-where
-    Dim<[usize; D]>: Dimension,
-{
-    let power = -(theta - 1.0 + s as f64 + D as f64 / 2.0) / 2.0;
-    let (spectra, mut spectrum) = series(grid, |waves| {
-        let k_squared = squared_norm(grid.wavenumber(waves));
+fn regular_field(domain: &Domain, theta: f64, s: u64, xi: Coefficients<'_>) -> Result<Vec<f64>> {
+    let (power, wavenumber) =
+        (-(theta - 1.0 + s as f64 + domain.count as f64 / 2.0) / 2.0, domain.wavenumbers());
+    let (spectra, mut spectrum) = series(domain, &mut |waves| {
+        let k_squared = squared_norm(wavenumber(waves));
         xi(waves) * if k_squared == 0.0 { 1.0 } else { k_squared.powf(power) }
     })?;
     let norm = spectra.norm(spectrum.view(), s as f64);
     require("θ", theta, norm.is_normal(), "finite, and small enough for the series on this box")?;
     spectrum.mapv_inplace(|coefficient| coefficient / norm);
     let mut values = spectra.points(spectrum.view())?;
-    grid.add_ramp(s as f64, &mut values);
-    Ok(grid.array_from(values))
+    Ramp::of(domain).add_to(domain, &ValueType::REAL, s as f64, &mut values);
+    Ok(values)
 }
 
+/// It takes the waves of a mode.
+type Coefficients<'a> = &'a mut dyn FnMut([i64; 3]) -> Complex64;
+
 /// The spectrum of a real field with these coefficients.
-fn series<const D: usize>(
-    grid: &Grid<D>,
-    mut coefficient: impl FnMut([i64; 3]) -> Complex64,
-) -> Result<(Spectra<f64, D>, Array2<f64>)> {
+fn series(domain: &Domain, coefficient: Coefficients<'_>) -> Result<(Spectra<f64>, Array2<f64>)> {
     // The draws come line by line, and the paper's data must keep this transform's rounding.
-    let spectra = Spectra::new(&grid.homogeneous(), grid.layout().in_lines(), Threads::ONE)?;
+    let spectra = Spectra::new(
+        &domain.homogeneous(),
+        ValueType::REAL,
+        domain.layout().in_lines(),
+        Threads::ONE,
+    )?;
     let mut spectrum = spectra.zeros()?;
-    grid.ranks().or_abort(|| {
+    domain.ranks.or_abort(|| {
         spectra.layout().for_each_mode(|mode| {
             mode.set(&mut spectrum.view_mut(), 0, mode.multiplicity * coefficient(mode.waves));
         });
@@ -154,5 +168,5 @@ fn series<const D: usize>(
 fn white_noise(draws: &mut Draws<2>, waves: [i64; 3]) -> Complex64 {
     let normal = |[a, b]: [f64; 2]| Complex64::from_polar((-0.5 * (1.0 - a).ln()).sqrt(), TAU * b);
     let [own, mirrored] = draws.pair(waves).map(normal);
-    if draws.layout.bases.is_some() { (2.0 * own.re).into() } else { own + mirrored.conj() }
+    if draws.layout.is_real() { (2.0 * own.re).into() } else { own + mirrored.conj() }
 }

@@ -7,8 +7,7 @@
 use std::array::from_fn;
 use std::collections::BTreeSet;
 
-use super::LinearPart;
-use crate::flow::{Stumpff, first_two};
+use crate::flow::{Angles, Flow, Stumpff};
 use crate::ranks::Ranks;
 
 /// Shares of the largest ω². They are unrelated, so that no function vanishes on all by accident.
@@ -51,11 +50,13 @@ struct Probed {
     values: [f64; PROBES],
     /// The size of the terms that made each value, and so of its round-off.
     sizes: [f64; PROBES],
+    /// Its true value at the least ω², or NaN.
+    slowest: f64,
 }
 
 impl Probed {
     fn exactly(values: [f64; PROBES]) -> Self {
-        Self { values, sizes: values.map(f64::abs) }
+        Self { values, sizes: values.map(f64::abs), slowest: values[PROBES - 1] }
     }
 
     fn is(&self, other: impl Fn(usize) -> f64) -> bool {
@@ -67,7 +68,9 @@ impl Probed {
 }
 
 pub(super) struct Coefficients<'a> {
-    pub(super) linear: &'a LinearPart,
+    pub(super) flow: &'a Flow,
+    /// All that is moved from f into L.
+    pub(super) whole_shift: f64,
     ranks: Ranks,
     /// The same on every rank, so that all compile the same plan.
     probes: [f64; PROBES],
@@ -79,16 +82,21 @@ pub(super) struct Coefficients<'a> {
 }
 
 impl<'a> Coefficients<'a> {
-    pub(super) fn new(linear: &'a LinearPart, ranks: Ranks) -> Self {
-        let [least, largest] = linear.frequencies.range(linear.offset());
+    pub(super) fn new(flow: &'a Flow, shifts_damping: bool, ranks: Ranks) -> Self {
+        // Formulas see L with the damping [taken out](super::lower).
+        let from_damping = flow.damping.powi(2) / 4.0;
+        let [whole_shift, offset] = if shifts_damping {
+            [flow.shift + from_damping, flow.shift]
+        } else {
+            [flow.shift, flow.shift - from_damping]
+        };
+        let [least, largest] = flow.range(offset);
         let probes = from_fn(|at| PROBE_SHARES.get(at).map_or(least, |share| share * largest));
         let definitions = vec![Definition::Constant(0.0), Definition::Constant(1.0)];
         let probed = vec![Probed::exactly([0.0; PROBES]), Probed::exactly([1.0; PROBES])];
-        let (sorted, squares) = (
-            [(ordered(0.0), 0), (ordered(1.0), 1)].into(),
-            linear.frequencies.squares(linear.offset()),
-        );
-        Self { linear, ranks, probes, definitions, probed, sorted, squares }
+        let (sorted, squares) =
+            ([(ordered(0.0), 0), (ordered(1.0), 1)].into(), flow.squares(offset));
+        Self { flow, whole_shift, ranks, probes, definitions, probed, sorted, squares }
     }
 
     pub(super) fn constant(&mut self, value: f64) -> Coefficient {
@@ -101,7 +109,7 @@ impl<'a> Coefficients<'a> {
 
     pub(super) fn stumpff(&mut self, k: u32, t: f64) -> Coefficient {
         let function = Stumpff::new(k);
-        let values = self.probes.map(|w2| function.at(t * t * w2, first_two(t, w2)));
+        let values = function.at(&Angles::few(t, self.probes));
         self.intern(Definition::Stumpff { function, t: t.abs() }, Probed::exactly(values))
     }
 
@@ -116,19 +124,32 @@ impl<'a> Coefficients<'a> {
         let known = self.definitions.iter().position(|definition| {
             matches!(definition, Definition::Tabulated(other) if self.ranks.all(*other == table))
         });
-        // A closure may do anything between the probes. Arbitrary values there make it an unknown,
-        // so that only identities which hold for every function are used.
-        let arbitrary =
-            from_fn(|at| 1.5 + ((self.definitions.len() * PROBES + at).pow(2) as f64).sin());
-        let new = || self.intern(Definition::Tabulated(table), Probed::exactly(arbitrary));
-        Some(known.map_or_else(new, Coefficient))
+        Some(
+            known.map_or_else(|| self.unknown(Definition::Tabulated(table), f64::NAN), Coefficient),
+        )
     }
 
+    /// A root may change its branch between the probes, as √(cos² τω) does.
     pub(super) fn square_root(&mut self, square: Coefficient) -> Coefficient {
-        let Probed { values, sizes } = self.probed[square.0];
-        let values = values.map(f64::sqrt);
-        let sizes = from_fn(|at| if sizes[at] == 0.0 { 0.0 } else { sizes[at] / values[at] });
-        self.intern(Definition::SquareRoot(square), Probed { values, sizes })
+        if let Some(value) = self.as_constant(square) {
+            return self.constant(value.sqrt());
+        }
+        let known = self
+            .definitions
+            .iter()
+            .position(|known| matches!(known, Definition::SquareRoot(other) if *other == square));
+        known.map_or_else(
+            || self.unknown(Definition::SquareRoot(square), self.probed[square.0].slowest.sqrt()),
+            Coefficient,
+        )
+    }
+
+    /// A function that may do anything between the probes. It gets arbitrary values there, so that only
+    /// identities which hold for every function are used.
+    fn unknown(&mut self, definition: Definition, slowest: f64) -> Coefficient {
+        let arbitrary =
+            from_fn(|at| 1.5 + ((self.definitions.len() * PROBES + at).pow(2) as f64).sin());
+        self.intern(definition, Probed { slowest, ..Probed::exactly(arbitrary) })
     }
 
     pub(super) fn sum(&mut self, a: Coefficient, b: Coefficient) -> Coefficient {
@@ -155,7 +176,7 @@ impl<'a> Coefficients<'a> {
 
     /// ±1, if `coefficient` is near that for the longest waves, and is not exactly that.
     pub(super) fn sign_near(&self, coefficient: Coefficient) -> Option<f64> {
-        let value = self.probed[coefficient.0].values[PROBES - 1];
+        let value = self.probed[coefficient.0].slowest;
         let is_exact = self.as_constant(coefficient).is_some_and(|constant| constant.abs() == 1.0);
         ((value.abs() - 1.0).abs() < 0.25 && !is_exact).then_some(value.signum())
     }
@@ -178,9 +199,15 @@ impl<'a> Coefficients<'a> {
         pairs.into_iter().all(fits).then_some(ratio)
     }
 
-    fn combined(&self, a: Coefficient, b: Coefficient, operation: fn(f64, f64) -> f64) -> Probed {
+    fn combined(
+        &self,
+        a: Coefficient,
+        b: Coefficient,
+        operation: impl Fn(f64, f64) -> f64,
+    ) -> Probed {
         let (a, b) = (&self.probed[a.0], &self.probed[b.0]);
         Probed {
+            slowest: operation(a.slowest, b.slowest),
             values: from_fn(|at| operation(a.values[at], b.values[at])),
             sizes: from_fn(|at| {
                 let last = operation(a.values[at].abs(), b.values[at].abs());

@@ -9,15 +9,25 @@ use crate::nonlinearity::Term;
 /// A stored spectrum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Register {
-    /// A part of the stored state with this [number](super::registers::store).
+    /// A part of the stored state with this [number](store).
     State(usize, Part),
     /// An evaluation that a later pass, or the next step, needs.
     Extra(usize),
 }
 
+/// Levels that share a stored state have the same number.
+pub(super) fn store(level: Level) -> usize {
+    match level {
+        Level::Now => 0,
+        Level::Before | Level::Guess | Level::Next => 1,
+        Level::Spare => 2,
+        Level::Memo => 3,
+    }
+}
+
 impl Register {
     pub(super) fn of(level: Level, part: Part) -> Self {
-        Self::State(super::registers::store(level), part)
+        Self::State(store(level), part)
     }
 }
 

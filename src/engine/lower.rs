@@ -3,12 +3,11 @@
 //! Damping enters here alone. Within a step, w = e^{γt/2}u obeys the undamped equation with ω² − γ²/4
 //! and the force e^{γt/2}f(e^{−γt/2}w). The formula is read as one for w, so no scheme knows of γ.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::coefficient::{Coefficient, Coefficients};
 use super::graph::{Combination, Evaluation, Graph, Operation, Register, Source};
 use crate::equation::Collocation;
-use crate::flow::Stumpff;
 use crate::formula::{Expression, Field, FieldNode, Multiplier, MultiplierNode, Part, Recipe};
 use crate::nonlinearity::{Provided, Term};
 use crate::value::Real;
@@ -57,8 +56,8 @@ struct Lowering<'a, 'b> {
     has_background: bool,
     algebra: &'a mut Coefficients<'b>,
     graph: Graph,
-    fields: HashMap<*const FieldNode, Lowered>,
-    multipliers: HashMap<*const MultiplierNode, Factor>,
+    fields: FxHashMap<*const FieldNode, Lowered>,
+    multipliers: FxHashMap<*const MultiplierNode, Factor>,
 }
 
 pub(super) fn lower<R: Real>(
@@ -68,8 +67,8 @@ pub(super) fn lower<R: Real>(
     algebra: &mut Coefficients<'_>,
 ) -> Result<Graph, Fault> {
     let (provided, timed, has_background) =
-        (f.provided, f.kernel.depends_on_time(), f.has_background());
-    let (graph, decay) = (Graph { timed, ..Graph::default() }, algebra.linear.damping / 2.0);
+        (f.provided, f.kernel.nature().depends_on_time, f.has_background());
+    let (graph, decay) = (Graph { timed, ..Graph::default() }, algebra.flow.damping / 2.0);
     let (fields, multipliers) = Default::default();
     let mut lowering =
         Lowering { tau, decay, provided, has_background, algebra, graph, fields, multipliers };
@@ -105,9 +104,10 @@ impl Lowering<'_, '_> {
             let factor = match &*part.0 {
                 &MultiplierNode::Constant(value) => (self.algebra.constant(value), value),
                 MultiplierNode::OmegaSquared => (self.algebra.omega_squared(), 0.0),
-                &MultiplierNode::Stumpff { k, t } => {
-                    (self.algebra.stumpff(k, t), Stumpff::new(k).at(0.0, [1.0; 2]))
-                }
+                &MultiplierNode::Stumpff { k, t } => (
+                    self.algebra.stumpff(k, t),
+                    (1..=k.min(200)).fold(1.0, |value, n| value / f64::from(n)),
+                ),
                 MultiplierNode::Function(function) => {
                     (self.algebra.of_omega(function).ok_or(Fault::Imaginary)?, function(0.0))
                 }
@@ -239,7 +239,7 @@ impl Lowering<'_, '_> {
         }
         // The shift's term stays in Fourier space, where dealiasing cannot cut it.
         if directions.len() <= 1 {
-            let shift = self.algebra.constant(self.algebra.linear.whole_shift());
+            let shift = self.algebra.constant(self.algebra.whole_shift);
             sum.add(shift, &directions.first().unwrap_or(at).combination, self.algebra);
         }
         Ok(sum)

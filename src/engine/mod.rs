@@ -17,9 +17,6 @@
 //! 3. `Engine::prepared` notes which plan has left these two things behind, and for which state. A run
 //!    of that plan on that state skips its opening and its first pass. Anything else that runs, or
 //!    changes the state or f, clears the note, so nothing stale is ever used.
-//!
-//! Large generic functions here and in `fourier` are `#[inline(never)]`. Users' crates then link to
-//! this crate's `f64` copies, and do not compile their own.
 
 mod coefficient;
 mod combine;
@@ -46,7 +43,7 @@ pub(crate) use run::{Moment, Outcome};
 
 use crate::equation::{Collocation, Slopes};
 use crate::error::{Error, Result};
-use crate::flow::Frequencies;
+use crate::flow::Flow;
 use crate::formula::{Level, Recipe};
 use crate::fourier::{Capacity, Spectrum, SpectrumMut, Threads, Workspace, check_room};
 use crate::value::Real;
@@ -60,30 +57,20 @@ pub(crate) struct Program<R> {
     absorption: Arc<[R]>,
 }
 
-/// L as formulas see it: with the shift μ, and with the damping γ [taken out](lower).
-#[derive(Clone)]
-pub(crate) struct LinearPart {
-    pub(crate) frequencies: Frequencies,
-    pub(crate) shift: f64,
-    pub(crate) damping: f64,
-    /// Whether γ²/4 is shifted too, because a closure of ω needs it to leave ω² as it was.
-    pub(crate) is_lifted: bool,
-}
-
-impl LinearPart {
-    /// All that is moved from f into L.
-    fn whole_shift(&self) -> f64 {
-        self.shift + if self.is_lifted { self.damping.powi(2) / 4.0 } else { 0.0 }
+impl<R> Program<R> {
+    /// The evaluations of f in one run.
+    pub(crate) fn evaluations(&self) -> usize {
+        self.plan
+            .stages
+            .iter()
+            .flat_map(|(_, points)| &points.instructions)
+            .filter(|each| each.is_force())
+            .count()
     }
 
-    /// What is added to the equation's ω².
-    pub(crate) fn offset(&self) -> f64 {
-        self.shift - if self.is_lifted { 0.0 } else { self.damping.powi(2) / 4.0 }
-    }
-
-    /// The largest ω, or 0 if none is real.
-    pub(crate) fn highest_frequency(&self) -> f64 {
-        self.frequencies.range(self.shift)[1].max(0.0).sqrt()
+    /// Those of its tables.
+    pub(crate) fn bytes(&self) -> usize {
+        self.tables.bytes() + size_of_val(&*self.absorption)
     }
 }
 
@@ -91,7 +78,11 @@ impl LinearPart {
 #[derive(Clone)]
 pub(crate) struct Engine<R: Real> {
     collocation: Collocation<R>,
-    pub(crate) linear: LinearPart,
+    /// Whether a product of two fields is a complex one.
+    is_complex: bool,
+    pub(crate) flow: Flow,
+    /// Whether γ²/4 is shifted from f into L, because a closure of ω needs it to leave ω² as it was.
+    shifts_damping: bool,
     registers: Registers<R>,
     workspace: Workspace<R>,
     /// A plan whose last run prepared its next, and where that next run must find its input.
@@ -104,19 +95,28 @@ impl<R: Real> Engine<R> {
     /// An engine that can store the levels up to `highest`, all zero at first.
     pub(crate) fn new(
         collocation: Collocation<R>,
-        linear: LinearPart,
+        is_complex: bool,
+        flow: Flow,
         highest: Level,
     ) -> Result<Self> {
         let transform = &collocation.transform;
-        let registers = Registers::new(transform, registers::store(highest) + 1);
+        let registers = Registers::new(transform, graph::store(highest) + 1);
         let registers = transform.layout.ranks.agree(registers)?;
         let workspace = transform.workspace(Capacity::ONE_FIELD)?;
-        Ok(Self { collocation, linear, registers, workspace, prepared: None, ffts: 0 })
+        Ok(Self {
+            collocation,
+            is_complex,
+            flow,
+            shifts_damping: false,
+            registers,
+            workspace,
+            prepared: None,
+            ffts: 0,
+        })
     }
 
     /// Compiles `recipes` for the step `tau`, with tables in common, and makes room to run them.
     /// A program does not depend on the recipes that follow it.
-    #[inline(never)]
     pub(crate) fn compile(
         &mut self,
         scheme: &str,
@@ -127,13 +127,13 @@ impl<R: Real> Engine<R> {
         let ranks = transform.layout.ranks;
         let invalid =
             |reason: &str| Error::InvalidFormula { scheme: scheme.into(), reason: reason.into() };
-        let mut coefficients = Coefficients::new(&self.linear, ranks);
+        let mut coefficients = Coefficients::new(&self.flow, self.shifts_damping, ranks);
         let mut plans = Vec::new();
         for recipe in recipes {
             let mut graph = match lower::lower(recipe, tau, &self.collocation, &mut coefficients) {
                 Ok(graph) => graph,
-                Err(Fault::Imaginary) if self.linear.damping > 0.0 && !self.linear.is_lifted => {
-                    self.linear.is_lifted = true;
+                Err(Fault::Imaginary) if self.flow.damping > 0.0 && !self.shifts_damping => {
+                    self.shifts_damping = true;
                     return self.compile(scheme, tau, recipes);
                 }
                 Err(Fault::Imaginary) => {
@@ -214,13 +214,11 @@ impl<R: Real> Engine<R> {
     }
 
     /// The size of f′ + μ on the state in `place`.
-    #[inline(never)]
     pub(crate) fn slopes(&mut self, place: usize, time: f64) -> Slopes {
         (self.prepared, self.ffts) = (None, self.ffts + 1);
-        let ([u, _], LinearPart { frequencies, shift, .. }) =
-            (self.registers.state(place), &self.linear);
-        let size = || frequencies.weighted_power(u, |_| 1.0).iter().sum::<f64>().sqrt();
-        self.collocation.slopes(&mut self.workspace, u, time, *shift, size)
+        let ([u, _], flow) = (self.registers.state(place), &self.flow);
+        let size = || flow.weighted_power(u, |_| 1.0).iter().sum::<f64>().sqrt();
+        self.collocation.slopes(&mut self.workspace, u, time, flow.shift, size)
     }
 }
 

@@ -48,7 +48,7 @@ pub(super) struct Plan {
 }
 
 /// Where a mode pass finds each source that is not simply its register.
-type Places = BTreeMap<Source, Place>;
+type Homes = BTreeMap<Source, Place>;
 
 impl Plan {
     pub(super) fn new(graph: &Graph, repeat: Repeat, opening: Option<&Graph>) -> Self {
@@ -63,7 +63,7 @@ impl Plan {
         };
 
         let mut extras = opening.map_or(0, |opening| opening.outputs.len());
-        let (mut stages, mut pass, mut places) = (Vec::new(), Draft::default(), Places::new());
+        let (mut stages, mut pass, mut places) = (Vec::new(), Draft::default(), Homes::new());
         for (stage, arguments) in arguments.iter().enumerate() {
             pass.send_all(arguments, graph, &places);
             let still_needed = needed_from(stage + 1);
@@ -164,7 +164,7 @@ fn arguments_of(graph: &Graph, stage: usize) -> Vec<&Combination> {
 
 impl Draft {
     /// The index of `sum` in this pass.
-    fn form(&mut self, sum: &Combination, graph: &Graph, places: &Places) -> usize {
+    fn form(&mut self, sum: &Combination, graph: &Graph, places: &Homes) -> usize {
         let mut place_of = |source: Source| match (places.get(&source), source) {
             (None, Source::Register(register)) => Place::Register(register),
             (None, Source::Output(index)) => {
@@ -177,7 +177,7 @@ impl Draft {
         self.sum(terms)
     }
 
-    fn send_all(&mut self, arguments: &[&Combination], graph: &Graph, places: &Places) {
+    fn send_all(&mut self, arguments: &[&Combination], graph: &Graph, places: &Homes) {
         for argument in arguments {
             let index = self.form(argument, graph, places);
             self.send(index);
@@ -199,7 +199,7 @@ impl Draft {
             };
             Some((Source::Register(register), Place::Spare(index)))
         };
-        let places: Places = self.results.iter().filter_map(as_input).collect();
+        let places: Homes = self.results.iter().filter_map(as_input).collect();
         let is_known = |source: &Source| match *source {
             Source::Output(index) => {
                 graph.outputs[index].1.0.keys().all(|inner| places.contains_key(inner))
@@ -286,6 +286,13 @@ impl PointPass {
 }
 
 impl Instruction {
+    pub(super) fn is_force(&self) -> bool {
+        matches!(
+            self,
+            Self::ForceAndDerivative { .. } | Self::Evaluate(Operation::Term(Term::Force, _), _)
+        )
+    }
+
     /// The number of slots that it writes.
     pub(super) fn width(&self) -> usize {
         if matches!(self, Self::ForceAndDerivative { .. }) { 2 } else { 1 }

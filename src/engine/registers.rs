@@ -3,7 +3,7 @@
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, MathCell, s};
 
 use super::combine::Cells;
-use super::graph::Register;
+use super::graph::{Register, store};
 use crate::error::Result;
 use crate::formula::Level;
 use crate::fourier::{Buffer, Spectrum, SpectrumMut, Transform, padded, rows};
@@ -30,16 +30,6 @@ impl Binding {
     }
 }
 
-/// Levels that share a stored state have the same number.
-pub(super) fn store(level: Level) -> usize {
-    match level {
-        Level::Now => 0,
-        Level::Before | Level::Guess | Level::Next => 1,
-        Level::Spare => 2,
-        Level::Memo => 3,
-    }
-}
-
 /// Arrays of `[register × component][cell]`. A state takes no memory until it is written.
 #[derive(Clone)]
 pub(super) struct Registers<R: Real> {
@@ -50,7 +40,7 @@ pub(super) struct Registers<R: Real> {
 }
 
 /// One thread's cells of all registers.
-pub(super) struct Share<'a, R> {
+pub(super) struct RegisterPart<'a, R> {
     /// The states and the extras.
     arrays: [ArrayViewMut2<'a, Cell<R>>; 2],
     addressing: Addressing,
@@ -107,7 +97,7 @@ impl<R: Real> Registers<R> {
         &'a mut self,
         lens: &'a [usize],
         binding: Binding,
-    ) -> impl Iterator<Item = Share<'a, R>> + Send {
+    ) -> impl Iterator<Item = RegisterPart<'a, R>> + Send {
         let mut rest = (rows(&mut self.states, self.cells), rows(&mut self.extras, self.cells));
         let addressing = Addressing { components: self.components, binding };
         lens.iter().map(move |&len| {
@@ -118,13 +108,13 @@ impl<R: Real> Registers<R> {
                 *array = later;
                 first
             });
-            Share { arrays, addressing }
+            RegisterPart { arrays, addressing }
         })
     }
 }
 
 /// The same, for loops that read and write at once.
-pub(super) struct CellShare<'a, R> {
+pub(super) struct PartCells<'a, R> {
     arrays: [ArrayView2<'a, MathCell<Cell<R>>>; 2],
     addressing: Addressing,
 }
@@ -146,14 +136,14 @@ impl Addressing {
     }
 }
 
-impl<R: Real> Share<'_, R> {
-    pub(super) fn cells(&mut self) -> CellShare<'_, R> {
+impl<R: Real> RegisterPart<'_, R> {
+    pub(super) fn cells(&mut self) -> PartCells<'_, R> {
         let [states, extras] = &mut self.arrays;
-        CellShare { arrays: [states.cell_view(), extras.cell_view()], addressing: self.addressing }
+        PartCells { arrays: [states.cell_view(), extras.cell_view()], addressing: self.addressing }
     }
 }
 
-impl<R: Real> CellShare<'_, R> {
+impl<R: Real> PartCells<'_, R> {
     pub(super) fn get(&self, register: Register, component: usize) -> Cells<'_, R> {
         let (array, index) = self.addressing.find(register, component);
         self.arrays[array].row(index).to_slice().expect("rows are contiguous")

@@ -56,7 +56,7 @@ impl Maxima {
 }
 
 /// What all passes of one run share.
-struct Run<'a, R> {
+struct Execution<'a, R> {
     tables: &'a Tables<R>,
     absorption: &'a [R],
     binding: Binding,
@@ -67,7 +67,6 @@ struct Run<'a, R> {
 
 impl<R: Real> Engine<R> {
     /// Runs `program` on the states that `binding` names. It allocates nothing.
-    #[inline(never)]
     pub(crate) fn run(
         &mut self,
         program: &Program<R>,
@@ -81,7 +80,8 @@ impl<R: Real> Engine<R> {
         let is_prepared =
             prepared.is_some_and(|(last, place)| Arc::ptr_eq(&last, plan) && Some(place) == input);
         let iterating = plan.repeat == Repeat::Iterating;
-        let run = Run { tables, absorption, binding, moment, iterating, maxima: Maxima::default() };
+        let run =
+            Execution { tables, absorption, binding, moment, iterating, maxima: Maxima::default() };
 
         let ranks = self.collocation.transform.layout.ranks;
         ranks.or_abort(|| {
@@ -98,7 +98,7 @@ impl<R: Real> Engine<R> {
         Outcome { sound: unsound == 0.0, change: if change == 0.0 { 0.0 } else { change / size } }
     }
 
-    fn follow(&mut self, plan: &Plan, first_pass_is_done: bool, run: &Run<'_, R>) {
+    fn follow(&mut self, plan: &Plan, first_pass_is_done: bool, run: &Execution<'_, R>) {
         for (stage, (modes, points)) in plan.stages.iter().enumerate() {
             if stage > 0 || !first_pass_is_done {
                 self.mode_pass(modes, run);
@@ -109,14 +109,14 @@ impl<R: Real> Engine<R> {
         self.mode_pass(&plan.closing, run);
     }
 
-    fn mode_pass(&mut self, pass: &ModePass, run: &Run<'_, R>) {
-        let (transform, frequencies) = (&self.collocation.transform, &self.linear.frequencies);
+    fn mode_pass(&mut self, pass: &ModePass, run: &Execution<'_, R>) {
+        let (transform, flow) = (&self.collocation.transform, &self.flow);
         let headroom = R::of(2.0) * (R::max_value() / transform.layout.largest_value::<R>());
         let mut shares = self.registers.shares(&transform.shares, run.binding);
         transform.mode_pass(&mut self.workspace, pass.traffic, &mut shares, &|share, mut block| {
             let (components, len) = (transform.components, block.cells.len());
             for component in 0..components {
-                let (branch, first_entry) = frequencies.of(component);
+                let (branch, first_entry) = flow.of(component);
                 let places = branch.symbols.places(block.cells.clone());
                 let registers = share.cells();
                 let arrays = [block.fields.cell_view(), block.spare.cell_view()];
@@ -144,25 +144,24 @@ impl<R: Real> Engine<R> {
         });
     }
 
-    fn point_pass(&mut self, pass: &PointPass, run: &Run<'_, R>) {
+    fn point_pass(&mut self, pass: &PointPass, run: &Execution<'_, R>) {
         let (collocation, transform) = (&self.collocation, &self.collocation.transform);
-        let PointPass { incoming, ref outgoing, .. } = *pass;
+        let (&PointPass { incoming, ref outgoing, .. }, is_complex) = (pass, self.is_complex);
         transform.point_pass(&mut self.workspace, incoming, outgoing, &|batch| {
             let Batch { stretch, fields, stride, spare, .. } = batch;
             let (len, mut written) = (stretch.len * transform.components, 0);
-            collocation.on_piece(stretch, f64::NAN, |piece| {
-                for instruction in &pass.instructions {
-                    let (earlier, free) = spare.split_at_mut(written * len);
-                    let slots = Slots { fields, stride, incoming, earlier, free, len };
-                    slots.execute(instruction, collocation, piece, run.moment, run.absorption);
-                    written += instruction.width();
-                }
-            });
+            let piece = collocation.piece(stretch, f64::NAN);
+            for instruction in &pass.instructions {
+                let (earlier, free) = spare.split_at_mut(written * len);
+                let slots = Slots { fields, stride, incoming, earlier, free, len, is_complex };
+                slots.execute(instruction, collocation, piece, run.moment, run.absorption);
+                written += instruction.width();
+            }
         });
     }
 }
 
-impl<R: Real> Run<'_, R> {
+impl<R: Real> Execution<'_, R> {
     fn operands<'a>(
         &'a self,
         each: &Loop,

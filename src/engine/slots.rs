@@ -19,6 +19,7 @@ pub(super) struct Slots<'a, R> {
     pub(super) earlier: &'a [R],
     pub(super) free: &'a mut [R],
     pub(super) len: usize,
+    pub(super) is_complex: bool,
 }
 
 impl<R: Real> Slots<'_, R> {
@@ -42,18 +43,18 @@ impl<R: Real> Slots<'_, R> {
                 f.evaluate(term, at(steps), operands.map(read), first);
             }
             Instruction::Evaluate(Operation::Product, [a, b, _]) => {
-                f.kernel.multiply([a, b].map(read), first)
+                multiply([a, b].map(read), self.is_complex.then_some(piece.len()), first)
             }
             Instruction::Evaluate(Operation::Absorb, [rate, ..]) => {
-                let (count, run) = (f.transform.components, piece.stretch.run);
-                let runs = first.chunks_mut(run * count).zip(read(rate).chunks(run * count));
-                for ((changes, rates), points) in runs.zip(piece.stretch.runs()) {
-                    scale_points(&absorption[points], rates, changes);
+                for (changes, rates) in
+                    first.chunks_mut(piece.len()).zip(read(rate).chunks(piece.len()))
+                {
+                    multiply([&absorption[piece.stretch.place(1)], rates], None, changes);
                 }
             }
             Instruction::ForceAndDerivative { steps, u, a } => {
                 let second = &mut later[..self.len];
-                f.force_and_derivative(at(steps), [u, a, a].map(read), [first, second]);
+                f.force_and_derivative(at(steps), [u, a].map(read), [first, second]);
             }
             Instruction::Sum(ref terms) if terms.is_empty() => first.fill(R::zero()),
             Instruction::Sum(ref terms) => {
@@ -63,19 +64,21 @@ impl<R: Real> Slots<'_, R> {
     }
 }
 
-/// Multiplies all components of each point by that point's factor.
-fn scale_points<R: Real>(factors: &[R], values: &[R], products: &mut [R]) {
-    let count = values.len() / factors.len();
-    if count == 1 {
+/// If the numbers are complex, rows of `complex` real parts and of imaginary ones alternate.
+fn multiply<R: Real>([a, b]: [&[R]; 2], complex: Option<usize>, products: &mut [R]) {
+    let Some(len) = complex else {
         return products
             .iter_mut()
-            .zip(values.iter().zip(factors))
-            .for_each(|(to, (&a, &b))| *to = a * b);
-    }
-    for ((products, values), &factor) in
-        products.chunks_mut(count).zip(values.chunks(count)).zip(factors)
+            .zip(a.iter().zip(b))
+            .for_each(|(product, (&a, &b))| *product = a * b);
+    };
+    for (products, (a, b)) in
+        products.chunks_mut(2 * len).zip(a.chunks(2 * len).zip(b.chunks(2 * len)))
     {
-        products.iter_mut().zip(values).for_each(|(product, &value)| *product = factor * value);
+        for (re, im) in (0..len).zip(len..) {
+            (products[re], products[im]) =
+                (a[re] * b[re] - a[im] * b[im], a[re] * b[im] + a[im] * b[re]);
+        }
     }
 }
 

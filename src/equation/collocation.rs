@@ -1,196 +1,228 @@
 //! The nonlinearity on the points where it is evaluated.
 
 use std::array::from_fn;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::fourier::{Batch, PIECE_POINTS, Spectrum, Stretch, Tally, Transform, Workspace};
-use crate::grid::Grid;
-use crate::nonlinearity::{Kernel, Lattice, Parameters, Piece, Provided, Term};
+use fearless_simd::Level;
+
+use super::background::Profile;
+use crate::error::{DUAL_NUMBERS, Error};
+use crate::fourier::{
+    Batch, PIECE_POINTS, Spectrum, Stretch, Tally, Transform, Workspace, with_scratch,
+};
+use crate::grid::Domain;
+use crate::nonlinearity::{Kernel, Lattice, Piece, Provenance, Provided, Term, Unset};
+use crate::simd::dispatch;
 use crate::value::Real;
 
 static NO_COEFFICIENT: [f64; PIECE_POINTS] = [f64::NAN; PIECE_POINTS];
 
-/// The most real numbers to which a [`Lift`] is added at once.
-pub(super) const LIFTED: usize = 512;
-
 /// The buffers that a measurement on a piece may use.
 pub(super) type Spare<'a, R> = [&'a mut [R]; 3];
 
-/// A [background](super::background) b at the points. It turns f(w) into f(b + w) + `source`.
-pub(super) struct Lift<R> {
-    pub(super) values: Vec<R>,
-    /// It is empty if it is zero.
-    pub(super) source: Vec<R>,
-}
-
-/// Its arrays are those of this rank's sampling points, in row order.
+/// Its arrays are [arranged](Transform::arranged) for the stretches on which it is used.
 #[derive(Clone)]
 pub(crate) struct Collocation<R> {
     pub(crate) transform: Transform<R>,
     pub(crate) kernel: Arc<dyn Kernel<R>>,
     pub(crate) provided: Provided,
     pub(crate) sponge: Option<Arc<[f64]>>,
+    /// If there is one, it takes the first fault of f: where it gave NaN, or what it should not have read.
+    pub(crate) witness: Option<Arc<OnceLock<Result<String, Error>>>>,
     pub(super) coefficients: Option<Arc<[f64]>>,
-    pub(super) lift: Option<Arc<Lift<R>>>,
-    pub(super) lattice: Lattice,
+    pub(super) parameters: Arc<[f64]>,
+    /// The background b. It turns f(w) into f(b + w) plus its source.
+    pub(super) background: Option<Arc<Profile<R>>>,
+    domain: Domain,
+    lattice: Lattice,
 }
 
 impl<R: Real> Collocation<R> {
     /// Whether the stored states hold u less a [background](super::background).
     pub(crate) fn has_background(&self) -> bool {
-        self.lift.is_some()
+        self.background.is_some()
     }
 
-    /// `grid` has the sampling points of `transform`.
-    pub(super) fn new<const D: usize>(
-        grid: &Grid<D>,
+    /// `domain` has the sampling points of `transform`.
+    pub(super) fn new(
+        domain: &Domain,
+        folds: [bool; 3],
         transform: Transform<R>,
         kernel: Arc<dyn Kernel<R>>,
-        parameters: Parameters,
     ) -> Self {
-        let step_along = |axis: usize| from_fn(|a| if a == axis { grid.spacing()[a] } else { 0.0 });
+        let step_along =
+            |axis: usize| from_fn(|a| if a == axis { domain.axes[a].spacing() } else { 0.0 });
         let lattice = Lattice {
-            counts: [1, 2].map(|axis| transform.sampling.points[axis] as f64),
-            first_plane: grid.slab().start as f64,
-            origin: from_fn(|axis| grid.first_position().get(axis).copied().unwrap_or(0.0)),
-            steps: Grid::<D>::spread(from_fn(step_along), [0.0; 3]),
-            parameters,
+            counts: domain.spread_shape().map(|points| points as f64),
+            folds,
+            origin: domain.axes.map(|axis| axis.position(0)),
+            steps: domain.spread(from_fn(step_along)),
         };
+        let (provided, sponge, witness, coefficients, parameters, background) = Default::default();
         Self {
             transform,
             kernel,
-            provided: Provided::default(),
-            sponge: None,
-            coefficients: None,
-            lift: None,
+            provided,
+            sponge,
+            witness,
+            coefficients,
+            parameters,
+            background,
+            domain: *domain,
             lattice,
         }
     }
 
-    /// Calls `work` on the piece of these points.
     #[inline]
-    pub(crate) fn on_piece<T>(
-        &self,
-        stretch: Stretch,
-        time: f64,
-        work: impl FnOnce(Piece<'_>) -> T,
-    ) -> T {
-        let mut gathered;
-        let coefficients = match &self.coefficients {
-            Some(values) => {
-                gathered = [0.0; PIECE_POINTS];
-                stretch.gather(values, &mut gathered);
-                &gathered
-            }
-            None => &NO_COEFFICIENT,
-        };
-        work(Piece {
-            stretch,
-            lattice: &self.lattice,
-            coefficients: &coefficients[..stretch.len],
-            time,
-        })
+    pub(crate) fn piece(&self, stretch: Stretch, time: f64) -> Piece<'_> {
+        let coefficients = self
+            .coefficients
+            .as_ref()
+            .map_or(&NO_COEFFICIENT[..stretch.len], |all| &all[stretch.place(1)]);
+        Piece { stretch, lattice: &self.lattice, coefficients, parameters: &self.parameters, time }
     }
 
-    /// The piece of one point.
+    /// The piece of one of this rank's points, in row order.
     pub(super) fn point(&self, point: usize, time: f64) -> Piece<'_> {
-        let coefficients =
-            self.coefficients.as_ref().map_or(&NO_COEFFICIENT[..1], |all| &all[point..=point]);
-        Piece { stretch: Stretch::of(point..point + 1), lattice: &self.lattice, coefficients, time }
+        self.piece(Stretch::of(point..point + 1, self.domain.first_own_point()), time)
     }
 
-    /// As [`Kernel::evaluate`], for a field without its background.
-    #[inline]
+    /// As [`Kernel::evaluate`], for a field without its background. A read of what is not set gives NaN.
     pub(crate) fn evaluate(
         &self,
-        term: Term,
-        piece: Piece<'_>,
-        operands: [&[R]; 3],
-        values: &mut [R],
-    ) {
-        match &self.lift {
-            None => self.kernel.evaluate(term, piece, operands, values),
-            Some(lift) => self.evaluate_lifted(lift, term, piece, operands, values),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn force_and_derivative(
-        &self,
-        piece: Piece<'_>,
-        operands: [&[R]; 3],
-        [forces, slopes]: [&mut [R]; 2],
-    ) {
-        if self.lift.is_none() {
-            return self.kernel.force_and_derivative(piece, operands, [forces, slopes]);
-        }
-        self.evaluate(Term::Force, piece, operands, forces);
-        self.evaluate(Term::Derivative, piece, operands, slopes);
-    }
-
-    #[inline(never)]
-    fn evaluate_lifted(
-        &self,
-        lift: &Lift<R>,
         term: Term,
         piece: Piece<'_>,
         [w, a, b]: [&[R]; 3],
         values: &mut [R],
     ) {
-        let (count, mut buffer, mut done) = (self.transform.components, [R::zero(); LIFTED], 0);
-        for run in piece.stretch.runs() {
-            for first in run.clone().step_by(LIFTED / count) {
-                let stretch = Stretch::of(first..run.end.min(first + LIFTED / count));
-                let (own, u) = (
-                    done * count..(done + stretch.len) * count,
-                    &mut buffer[..stretch.len * count],
-                );
-                let sums = w[own.clone()].iter().zip(&lift.values[first * count..]);
-                u.iter_mut().zip(sums).for_each(|(u, (&w, &b))| *u = w + b);
-                let part = Piece {
-                    stretch,
-                    coefficients: &piece.coefficients[done..][..stretch.len],
-                    ..piece
-                };
-                let (operands, values) =
-                    ([&*u, &a[own.clone()], &b[own.clone()]], &mut values[own]);
-                self.kernel.evaluate(term, part, operands, values);
-                if let (Term::Force, Some(source)) = (term, lift.source.get(first * count..)) {
-                    values.iter_mut().zip(source).for_each(|(value, &source)| *value += source);
-                }
-                done += stretch.len;
-            }
+        self.with_whole_field(piece, w, |u| {
+            let unset = self.kernel.evaluate(term, piece, [u, a, b], values);
+            self.complete(term, piece, [u, a, b], unset, values);
+        });
+    }
+
+    pub(crate) fn force_and_derivative(
+        &self,
+        piece: Piece<'_>,
+        [w, a]: [&[R]; 2],
+        [forces, slopes]: [&mut [R]; 2],
+    ) {
+        self.with_whole_field(piece, w, |u| {
+            let unset = self.kernel.force_and_derivative(piece, [u, a, a], [forces, slopes]);
+            self.complete(Term::Force, piece, [u; 3], unset, forces);
+            self.complete(Term::Derivative, piece, [u, a, a], unset, slopes);
+        });
+    }
+
+    /// Shows `work` the sum of `w` and the background.
+    #[inline]
+    fn with_whole_field(&self, piece: Piece<'_>, w: &[R], work: impl FnOnce(&[R])) {
+        let Some(background) = &self.background else { return work(w) };
+        let b = &background.values[piece.stretch.place(self.transform.components)];
+        with_scratch(w.len(), |u: &mut [R]| {
+            dispatch!(Level::new(), _ => u.iter_mut().zip(w.iter().zip(b)).for_each(|(u, (&w, &b))| *u = w + b));
+            work(u);
+        });
+    }
+
+    #[inline]
+    fn complete(
+        &self,
+        term: Term,
+        piece: Piece<'_>,
+        operands: [&[R]; 3],
+        unset: Option<Unset>,
+        values: &mut [R],
+    ) {
+        if let Some(witness) = &self.witness {
+            let fault = unset
+                .map(|unset| Err(unset.refusal()))
+                .or_else(|| self.first_nan(term, piece, operands, values).map(Ok));
+            _ = fault.map(|fault| witness.set(fault));
+        }
+        if unset.is_some() {
+            values.fill(R::nan());
+        }
+        let sources = self.background.as_ref().filter(|_| term == Term::Force);
+        if let Some(source) =
+            sources.and_then(|b| b.source.get(piece.stretch.place(self.transform.components)))
+        {
+            add_scaled(values, R::one(), source);
         }
     }
 
-    /// Shows `take` the `term` at each of this rank's `points`, in row order and a few at a time.
-    /// The field is `u`, repeated as often as it takes. It must have one point, or all.
+    /// Describes the first NaN that comes from moderate operands.
+    #[cold]
+    fn first_nan(
+        &self,
+        term: Term,
+        piece: Piece<'_>,
+        operands: [&[R]; 3],
+        values: &[R],
+    ) -> Option<String> {
+        // Beyond this, a NaN may be the difference of two overflows.
+        let moderate = R::max_value().powf(R::of(1.0 / 16.0));
+        let at = |field: &[R], point: usize| -> Vec<R> {
+            field[point..].iter().step_by(piece.len()).copied().collect()
+        };
+        let point = (0..piece.len()).find(|&point| {
+            at(values, point).iter().any(|value| value.is_nan())
+                && operands.iter().flat_map(|field| at(field, point)).all(|x| x.abs() < moderate)
+        })?;
+        let (u, x) = (at(operands[0], point), &piece.position(point)[..self.domain.count]);
+        let advice = if self.kernel.nature().provenance == Provenance::DualNumbers {
+            &format!("; {DUAL_NUMBERS}")
+        } else {
+            ""
+        };
+        Some(format!(
+            "{} is NaN at u = {u:?} and x = {x:?}; check its domain{advice}",
+            term.names().0
+        ))
+    }
+
+    /// Shows `take` the `term` at this rank's points, as a slab and a few points at a time. The field `u`
+    /// is a slab too, or one value for all points. It returns what f has read that is not set.
     pub(super) fn sweep(
         &self,
         term: Term,
-        (u, points): (&[R], usize),
+        u: &[R],
         time: f64,
         take: &mut dyn FnMut(&[R]),
-    ) {
-        let count = self.transform.components;
-        let repeated = if u.len() < points * count { u.repeat(PIECE_POINTS) } else { Vec::new() };
-        let mut values = vec![R::zero(); PIECE_POINTS * count];
-        for first in (0..points).step_by(PIECE_POINTS) {
-            let stretch = Stretch::of(first..points.min(first + PIECE_POINTS));
-            let u = if repeated.is_empty() { &u[first * count..] } else { &repeated };
-            let (u, values) = (&u[..stretch.len * count], &mut values[..stretch.len * count]);
-            self.on_piece(stretch, time, |piece| self.kernel.evaluate(term, piece, [u; 3], values));
-            take(values);
-        }
+    ) -> Option<Unset> {
+        let (count, points, mut unset) =
+            (self.transform.components, self.domain.own_points(), None);
+        let [mut rows, mut values, mut slab] =
+            [(); 3].map(|()| vec![R::zero(); points.min(PIECE_POINTS) * count]);
+        self.domain.ranks.or_abort(|| {
+            for first in (0..points).step_by(PIECE_POINTS) {
+                let stretch = Stretch::of(
+                    first..points.min(first + PIECE_POINTS),
+                    self.domain.first_own_point(),
+                );
+                let (len, all) = (stretch.len, ..stretch.len * count);
+                if u.len() == count {
+                    rows.chunks_mut(len).zip(u).for_each(|(row, &value)| row.fill(value));
+                } else {
+                    transpose(&u[stretch.place(count)], count, &mut rows[all]);
+                }
+                unset = self
+                    .kernel
+                    .evaluate(term, self.piece(stretch, time), [&rows[all]; 3], &mut values[all])
+                    .or(unset);
+                transpose(&values[all], len, &mut slab[all]);
+                take(&slab[all]);
+            }
+        });
+        unset
     }
 
-    /// All values of a [`Self::sweep`].
-    pub(super) fn swept(&self, term: Term, field: (&[R], usize), time: f64) -> Vec<R> {
+    /// All values of a [`Self::sweep`]. They are NaN if f has read what is not set.
+    pub(super) fn swept(&self, term: Term, u: &[R], time: f64) -> Vec<R> {
         let mut all = Vec::new();
-        self.transform
-            .layout
-            .ranks
-            .or_abort(|| self.sweep(term, field, time, &mut |values| all.extend(values)));
+        if self.sweep(term, u, time, &mut |values| all.extend(values)).is_some() {
+            all.fill(R::nan());
+        }
         all
     }
 
@@ -206,11 +238,26 @@ impl<R: Real> Collocation<R> {
             let len = batch.stretch.len * self.transform.components;
             let mut slots = batch.spare.chunks_mut(len);
             let spare = [(); 3].map(|()| slots.next().expect("reserved"));
-            self.on_piece(batch.stretch, time, |piece| {
-                measure(piece, &batch.fields[..len], spare, batch.tally)
-            });
+            measure(self.piece(batch.stretch, time), &batch.fields[..len], spare, batch.tally);
         });
         let points: usize = self.transform.sampling.points.iter().product();
         (total.sum / points as f64, total.max)
     }
+}
+
+/// Copies a matrix with so many `columns`.
+fn transpose<R: Real>(from: &[R], columns: usize, to: &mut [R]) {
+    if columns == 1 || columns == from.len() {
+        return to.copy_from_slice(from);
+    }
+    for (column, to) in to.chunks_mut(from.len() / columns).enumerate() {
+        to.iter_mut()
+            .zip(from[column..].iter().step_by(columns))
+            .for_each(|(to, from)| *to = *from);
+    }
+}
+
+#[inline(never)]
+pub(crate) fn add_scaled<R: Real>(sums: &mut [R], factor: R, terms: &[R]) {
+    dispatch!(Level::new(), _ => move sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += factor * term));
 }

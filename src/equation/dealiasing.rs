@@ -2,7 +2,7 @@
 
 use crate::error::{Result, require};
 use crate::fourier::Sampling;
-use crate::grid::Grid;
+use crate::grid::Domain;
 
 /// How to keep the short waves that f makes from passing for long ones.
 ///
@@ -23,18 +23,17 @@ pub enum Dealiasing {
 
 impl Dealiasing {
     /// The grid on which f is evaluated, and the same as the transform sees it.
-    pub(super) fn sampling<const D: usize>(self, grid: &Grid<D>) -> Result<(Grid<D>, Sampling)> {
-        let below =
-            |part: usize| Some([0, 1, 2].map(|axis| (grid.layout().alias(axis) - 1) / part));
+    pub(super) fn sampling(self, grid: &Domain) -> Result<(Domain, Sampling)> {
+        let below = |part: usize| Some(grid.layout().bases.map(|basis| (basis.alias() - 1) / part));
         let (fine, cutoff) = match self {
             Self::None => (*grid, None),
             Self::TwoThirds => (*grid, below(3)),
             Self::Padding(ratio) => {
                 require("the padding ratio", ratio, ratio >= 1.0, "at least 1 and finite")?;
                 let padded = |n: usize| if n == 1 { 1 } else { (ratio * n as f64).ceil() as usize };
-                (grid.with_shape(grid.shape().map(padded))?, below(2))
+                (grid.with_shape(&grid.each(|axis| padded(axis.points)))?, below(2))
             }
         };
-        Ok((fine, Sampling { cutoff, ..Sampling::plain(&fine.layout()) }))
+        Ok((fine, Sampling { cutoff, ..Sampling::plain(fine.spread_shape()) }))
     }
 }

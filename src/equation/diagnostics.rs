@@ -1,17 +1,14 @@
 //! The quantities that the equation conserves.
 
 use std::array::from_fn;
-
 use std::sync::PoisonError;
-
-use bytemuck::cast_slice;
 
 use super::Discrete;
 use super::discrete::State;
 use crate::error::{Result, finite_result};
 use crate::fourier::Capacity;
 use crate::nonlinearity::Term;
-use crate::value::{Real, Value, components, dot, epsilon};
+use crate::value::{Real, epsilon};
 
 /// A workspace up to this size is kept. A larger one costs little to make, beside its transform.
 const KEPT_BYTES: f64 = 32e6;
@@ -35,7 +32,7 @@ impl Energy {
     }
 }
 
-impl<V: Value, const D: usize> Discrete<V, D> {
+impl<R: Real> Discrete<R> {
     fn require_potential(&self) -> Result<()> {
         if self.plain.provided.has(Term::Potential) {
             Ok(())
@@ -44,7 +41,7 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         }
     }
 
-    pub(crate) fn energy(&self, state: State<'_, V>, time: f64) -> Result<Energy> {
+    pub(crate) fn energy(&self, state: State<'_, R>, time: f64) -> Result<Energy> {
         self.require_potential()?;
         let (collocation, transform) = (&self.collocation, &self.collocation.transform);
         let idle = || self.idle_workspace.lock().unwrap_or_else(PoisonError::into_inner);
@@ -56,16 +53,14 @@ impl<V: Value, const D: usize> Discrete<V, D> {
                 tally.sum += sum(values);
             });
         // Making one is collective, so ranks must not differ in having one.
-        if self.grid().ranks().count == 1
+        if self.domain().ranks.count == 1
             && transform.workspace_bytes(Capacity::ONE_FIELD) <= KEPT_BYTES
         {
             *idle() = Some(workspace);
         }
         let mut energy =
-            Energy { kinetic: 0.0, gradient: 0.0, potential: self.grid().volume() * mean };
-        for [kinetic, gradient, from_mass] in
-            (0..V::COMPONENTS).map(|index| self.quadratic_energies(state, index))
-        {
+            Energy { kinetic: 0.0, gradient: 0.0, potential: self.domain().volume() * mean };
+        for [kinetic, gradient, from_mass] in self.quadratic_energies(state)? {
             energy.kinetic += kinetic;
             energy.gradient += gradient;
             energy.potential += from_mass;
@@ -74,44 +69,45 @@ impl<V: Value, const D: usize> Discrete<V, D> {
     }
 
     /// This rank's values, in row order.
-    pub(crate) fn energy_density(&self, [w, v]: State<'_, V>, time: f64) -> Result<Vec<f64>> {
+    pub(crate) fn energy_density(
+        &self,
+        state @ [w, _]: State<'_, R>,
+        time: f64,
+    ) -> Result<Vec<f64>> {
         self.require_potential()?;
-        let u = self.u(w)?;
-        let potential = self.plain.swept(Term::Potential, (cast_slice(&u), u.len()), time);
+        let ([u, v], count, spectra) = (self.fields(state)?, self.components(), &self.spectra[0]);
+        let potential = self.plain.swept(Term::Potential, &u, time);
         let mut density: Vec<f64> =
-            potential.iter().step_by(V::COMPONENTS).map(|value| value.widen()).collect();
-        let mut add_half = |a: &[V], b: &[V], weight: &dyn Fn(usize) -> f64| {
-            for (density, (a, b)) in density.iter_mut().zip(a.iter().zip(b)) {
-                let term =
-                    |at: usize| weight(at) * components(a)[at].widen() * components(b)[at].widen();
-                *density += (0..V::COMPONENTS).map(term).sum::<f64>() / 2.0;
+            potential.iter().step_by(count).map(|value| value.widen()).collect();
+        let mut add_half = |a: &[R], b: &[R], weight: &dyn Fn(usize) -> f64| {
+            for (at, (a, b)) in a.iter().zip(b).enumerate() {
+                density[at / count] += weight(at % count) * a.widen() * b.widen() / 2.0;
             }
         };
         add_half(&u, &u, &|index| self.equation.mass(index).powi(2));
-        let v = self.v(v)?;
         add_half(&v, &v, &|_| 1.0);
         if self.equation.dispersion.is_some() {
-            let mut spectrum = self.with_curve(w).into_owned();
+            let mut spectrum = spectra.with_curve(w).into_owned();
             for (index, slots) in spectrum.outer_iter_mut().enumerate() {
-                self.frequencies.of(index).0.symbols.apply(slots, |law| law);
+                self.flow.of(index).0.symbols.apply(slots, |law| law);
             }
-            add_half(&u, &self.spectra.points(spectrum.view())?, &|_| 1.0);
-        } else {
-            for axis in 0..D {
-                let slope =
-                    self.spectra.derivative(self.with_curve(w).into_owned(), along(axis))?;
+            add_half(&u, &spectra.bare().points(spectrum.view())?, &|_| 1.0);
+        }
+        for axis in (0..self.domain().count).filter(|_| self.equation.dispersion.is_none()) {
+            // The top mode's slope vanishes at the points, but not between them.
+            for slope in [spectra.derivative(w, along(axis))?, spectra.hidden_slope(w, axis)?] {
                 add_half(&slope, &slope, &|_| 1.0);
             }
         }
-        finite_result("the energy", self.grid().ranks().sum([sum(&density)])[0]).map(|_| density)
+        finite_result("the energy", self.domain().ranks.sum([sum(&density)])[0]).map(|_| density)
     }
 
-    pub(crate) fn short_wave_share(&self, [w, v]: State<'_, V>) -> f64 {
-        let (layout, sampling) = (self.spectra.layout(), self.collocation.transform.sampling);
-        let driven = sampling.cutoff.unwrap_or(from_fn(|axis| layout.alias(axis) / 2));
+    pub(crate) fn short_wave_share(&self, [w, v]: State<'_, R>) -> f64 {
+        let (layout, sampling) = (self.spectra[0].layout(), self.collocation.transform.sampling);
+        let driven = sampling.cutoff.unwrap_or(layout.bases.map(|basis| basis.alias() / 2));
         let mut sums = [0.0; 3];
-        for index in 0..V::COMPONENTS {
-            let (branch, _) = self.frequencies.of(index);
+        for index in 0..self.components() {
+            let (branch, _) = self.flow.of(index);
             layout.for_each_mode(|mode| {
                 let stiffness = branch.symbols.values()[branch.symbols.index(mode.slot)].abs()
                     + branch.mass_squared;
@@ -126,57 +122,58 @@ impl<V: Value, const D: usize> Discrete<V, D> {
         }
         let [long, short, power] = layout.ranks.sum(sums);
         // A constant field has no energy but that of round-off, which is no sign of a coarse grid.
-        let squares = power
-            + self
-                .grid()
-                .boundaries()
-                .map(|b| b.ramp())
-                .as_flattened()
-                .iter()
-                .map(|end| end * end)
-                .sum::<f64>();
-        let floor = epsilon::<V::Real>() * squares * self.frequencies.range(0.0)[1].abs();
+        let (domain, ramp) = (self.domain(), self.spectra[0].background.ramp);
+        let corners = [0.0, 1.0].map(|share| {
+            ramp.at(domain, domain.axes.map(|axis| axis.origin + share * axis.length))
+        });
+        let squares = power + corners[0].powi(2) + corners[1].powi(2);
+        let floor = epsilon::<R>() * squares * self.flow.range(0.0)[1].abs();
         short / (long + short).max(floor).max(f64::MIN_POSITIVE)
     }
 
     /// −∫ v·∇u.
-    pub(crate) fn momentum(&self, [w, v]: State<'_, V>) -> Result<[f64; D]> {
-        let (grid, layout, mut sums) = (self.grid(), self.spectra.layout(), [0.0; D]);
-        if layout.bases.is_none() && !grid.has_ramp() {
-            layout.for_each_mode(|mode| {
-                for (axis, sum) in sums.iter_mut().enumerate() {
-                    *sum -= (grid.derivative_symbol(layout, mode.waves, along(axis))
-                        * mode.overlap(v, w))
-                    .re;
+    pub(crate) fn momentum(&self, [w, v]: State<'_, R>) -> Result<Vec<f64>> {
+        let (domain, layout, mut momentum) = (self.domain(), self.spectra[0].layout(), Vec::new());
+        let rates = (layout.is_real() || domain.has_ramp())
+            .then(|| self.spectra[1].points(v))
+            .transpose()?;
+        for orders in (0..domain.count).map(along) {
+            let (symbol, mut mean) = (domain.derivative_symbol(orders), 0.0);
+            match &rates {
+                None => layout
+                    .for_each_mode(|mode| mean += (symbol(mode.waves) * mode.overlap(v, w)).re),
+                Some(v) => {
+                    let terms = v
+                        .iter()
+                        .zip(self.spectra[0].derivative(w, orders)?)
+                        .map(|(v, slope)| v.widen() * slope.widen());
+                    mean = terms.sum::<f64>() / layout.points() as f64;
                 }
-            });
-        } else {
-            let v = self.v(v)?;
-            for (axis, sum) in sums.iter_mut().enumerate() {
-                let slope =
-                    self.spectra.derivative(self.with_curve(w).into_owned(), along(axis))?;
-                *sum -= v.iter().zip(slope).map(|(v, slope)| dot(*v, slope).widen()).sum::<f64>()
-                    / layout.points() as f64;
             }
+            momentum.push(finite_result(
+                "the momentum",
+                0.0 - domain.volume() * domain.ranks.sum([mean])[0],
+            )?);
         }
-        let momentum = grid.ranks().sum(sums).map(|mean| grid.volume() * mean);
-        finite_result("the momentum", momentum.iter().sum()).map(|_| momentum)
+        Ok(momentum)
     }
 
     /// ∫ u₁v₂ − u₂v₁, for a field of two real components.
-    pub(crate) fn charge(&self, [w, v]: State<'_, V>) -> Result<f64> {
-        let (grid, mut u) = (self.grid(), self.with_curve(w));
-        if grid.has_ramp() {
-            self.spectra.homogeneous().analyse_into(grid.view(&self.u(w)?), u.view_mut())?;
-        }
-        let symbols = &self.frequencies.of(0).0.symbols;
+    pub(crate) fn charge(&self, state: State<'_, R>) -> Result<f64> {
+        let whole = self.collocation.has_background().then(|| {
+            self.fields(state).and_then(|[u, v]| self.spectra[0].bare().analyse_pair([&u, &v]))
+        });
+        let whole = whole.transpose()?;
+        let [u, v] = [0, 1]
+            .map(|part| whole.as_ref().map_or(state[part].reborrow(), |whole| whole[part].view()));
+        let symbols = &self.flow.of(0).0.symbols;
         let mean = |a: usize, b: usize| symbols.total([u.row(a), v.row(b)], |_, u, v| [u * v])[0];
-        finite_result("the charge", grid.volume() * (mean(0, 1) - mean(1, 0)))
+        finite_result("the charge", self.domain().volume() * (mean(0, 1) - mean(1, 0)))
     }
 }
 
 /// The orders of a first derivative.
-fn along<const D: usize>(axis: usize) -> [u32; D] {
+fn along(axis: usize) -> [u32; 3] {
     from_fn(|other| u32::from(other == axis))
 }
 

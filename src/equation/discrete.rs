@@ -1,184 +1,204 @@
-//! An equation whose settings have been checked, with its plans.
+//! An equation whose settings have been checked, with its plans. None of it depends on τ, but for
+//! the background.
 
 use std::sync::{Arc, Mutex};
 
-use ndarray::{Array2, ArrayD, ArrayView3, CowArray, Ix2};
+use ndarray::ArrayD;
 
-use super::background::{Anchor, Curve};
-use super::{Collocation, KleinGordon};
-use crate::error::{Error, Result, require};
-use crate::flow::{Branch, Frequencies, Symbols};
+use super::background::{Curvature, Occasion};
+use super::{Collocation, Equation};
+use crate::error::{Result, require, require_finite, unsupported};
+use crate::flow::Flow;
 use crate::fourier::{Layout, Spectrum, SpectrumMut, Threads, Transform, Workspace};
-use crate::grid::{Boundary, Grid, Spectra};
+use crate::grid::{Domain, End, Spectra};
 use crate::nonlinearity::Parameters;
-use crate::value::{Real, Value};
+use crate::value::{Real, ValueType, flattened};
 
-/// A *state* is the pair of spectra of u and v, less u's [background](super::background).
-pub(super) type State<'a, V> = [Spectrum<'a, <V as Value>::Real>; 2];
+/// A *state* is the pair of spectra of u and v, less their [backgrounds](super::background).
+pub(super) type State<'a, R> = [Spectrum<'a, R>; 2];
 
 #[derive(Clone)]
-pub(crate) struct Discrete<V: Value, const D: usize> {
-    pub(crate) equation: KleinGordon<V, D>,
-    pub(crate) frequencies: Frequencies,
-    pub(crate) spectra: Spectra<V, D>,
+pub(crate) struct Discrete<R: Real> {
+    pub(crate) equation: Equation<R>,
+    pub(crate) flow: Flow,
+    /// Those of u and of v, with their backgrounds.
+    pub(crate) spectra: [Spectra<R>; 2],
     /// f as steps see it: on the points of `sampled`, and with the background.
-    pub(crate) collocation: Collocation<V::Real>,
-    pub(super) sampled: Grid<D>,
-    /// f as the user gave it, on the grid's own points.
-    pub(super) plain: Collocation<V::Real>,
-    pub(crate) curve: Option<Arc<Curve<V::Real>>>,
-    pub(crate) anchor: Anchor,
-    /// A weighted sum of f over some points of the first state.
-    pub(super) sampled_force: f64,
+    pub(crate) collocation: Collocation<R>,
+    pub(super) sampled: Domain,
+    /// f as the user gave it, on the grid's own points in row order.
+    pub(super) plain: Collocation<R>,
+    pub(super) curvature: Option<Arc<Curvature<R>>>,
+    pub(crate) occasion: Occasion,
     /// Kept from one energy to the next, where those come at every step.
-    pub(super) idle_workspace: Arc<Mutex<Option<Workspace<V::Real>>>>,
+    pub(super) idle_workspace: Arc<Mutex<Option<Workspace<R>>>>,
 }
 
-impl<V: Value, const D: usize> Discrete<V, D> {
-    /// It has no background yet, and knows of no term but f.
-    pub(crate) fn new(equation: KleinGordon<V, D>, threads: Option<usize>) -> Result<Self> {
-        let (grid, ranks, layout) = (equation.grid, equation.grid.ranks(), equation.layout());
-        let (sampled, sampling) = equation.dealiasing.sampling(&grid)?;
-        let parameters = Parameters::new(&equation.parameters)?;
-        let frequencies = equation.frequencies(layout)?;
+impl<R: Real> Discrete<R> {
+    /// It has no background but the ramp yet, and knows of no term but f.
+    pub(crate) fn new(equation: Equation<R>, threads: Option<usize>) -> Result<Self> {
+        let (domain, ranks, components) =
+            (equation.domain, equation.domain.ranks, equation.value.components());
+        let (sampled, sampling) = equation.dealiasing.sampling(&domain)?;
+        let layout = domain.layout_for(&sampled);
+        let flow = equation.flow(&sampled)?;
 
         // Ranks usually have a core each, so threads inside them must be asked for.
         let allowed = threads.or((ranks.count > 1).then_some(1));
-        let threads = ranks.agree(Threads::new(allowed, sampling.divisibility(&layout)))?;
-        let spectra = Spectra::new(&grid, layout, threads.clone())?;
+        let threads = ranks.agree(Threads::new(allowed, layout.divisibility(&sampling)))?;
+        let spectra = Spectra::new(&domain, equation.value.clone(), layout, threads.clone())?;
         let transform = match sampling.cutoff {
-            Some(_) => Transform::new(layout, sampling, V::COMPONENTS, threads)?,
+            Some(_) => Transform::new(layout, sampling, components, threads)?,
             None => spectra.transform.clone(),
         };
-        let mut plain =
-            Collocation::new(&grid, spectra.transform.clone(), equation.kernel.clone(), parameters);
+        let mut plain = Collocation::new(
+            &domain,
+            [false; 3],
+            spectra.transform.clone(),
+            equation.kernel.clone(),
+        );
         let mut collocation =
-            Collocation::new(&sampled, transform, equation.kernel.clone(), parameters);
-        if let Some(values) = &equation.coefficient {
-            [plain.coefficients, collocation.coefficients] =
-                on_both("the coefficient", values, [grid, sampled])?.map(Some);
-        }
+            Collocation::new(&sampled, transform.folds(), transform, equation.kernel.clone());
+        let on_both = |name, array: &ArrayD<f64>| -> Result<[Option<Arc<[f64]>>; 2]> {
+            let given = domain.check_shape(name, array.shape()).map(|()| flattened(array))?;
+            domain.check_values(name, &given, 1)?;
+            let sampled = on_finer(&given, [domain, sampled])?;
+            Ok([Some(given.into()), Some(collocation.transform.arranged(&sampled, 1).into())])
+        };
+        let coefficients = equation
+            .coefficient
+            .as_ref()
+            .map(|array| on_both("the coefficient", array))
+            .transpose()?;
+        let sponges =
+            equation.sponge.as_ref().map(|array| on_both("the sponge", array)).transpose()?;
+        [plain.coefficients, collocation.coefficients] = coefficients.unwrap_or_default();
+        [plain.sponge, collocation.sponge] = sponges.unwrap_or_default();
         if let Some(values) = &equation.sponge {
-            [plain.sponge, collocation.sponge] =
-                on_both("the sponge", values, [grid, sampled])?.map(Some);
             let least = -ranks.max(-values.fold(0.0, |least, value| value.min(least)));
             require("the sponge's least value", least, least >= 0.0, "at least 0")?;
         }
-        let idle_workspace = Arc::default();
-        Ok(Self {
+        let (parameters, spectra) =
+            (equation.parameters.clone(), [spectra.clone(), spectra.bare()]);
+        let (curvature, occasion, idle_workspace) = Default::default();
+        let mut discrete = Self {
             equation,
-            frequencies,
+            flow,
             spectra,
             collocation,
             sampled,
             plain,
-            curve: None,
-            anchor: Anchor::default(),
-            sampled_force: 0.0,
+            curvature,
+            occasion,
             idle_workspace,
-        })
+        };
+        discrete.set_parameters(&parameters).map(|()| discrete)
     }
 
-    pub(crate) fn grid(&self) -> &Grid<D> {
-        &self.equation.grid
+    /// As `plain`, on the sampling points.
+    pub(super) fn plain_on_sampled(&self) -> Result<Collocation<R>> {
+        let mut plain = Collocation::new(
+            &self.sampled,
+            [false; 3],
+            self.collocation.transform.clone(),
+            self.equation.kernel.clone(),
+        );
+        let coefficients = self
+            .plain
+            .coefficients
+            .as_ref()
+            .map(|given| on_finer(given, [*self.domain(), self.sampled]));
+        (plain.coefficients, plain.parameters) =
+            (coefficients.transpose()?.map(Arc::from), self.plain.parameters.clone());
+        Ok(plain)
+    }
+
+    pub(crate) fn domain(&self) -> &Domain {
+        &self.equation.domain
+    }
+
+    pub(crate) fn components(&self) -> usize {
+        self.plain.transform.components
     }
 
     /// The background is then out of date.
     pub(crate) fn set_parameters(&mut self, values: &[f64]) -> Result<()> {
-        let parameters = Parameters::new(values)?;
-        (self.plain.lattice.parameters, self.collocation.lattice.parameters) =
-            (parameters, parameters);
-        self.equation.parameters = values.into();
+        let kernel = &self.equation.kernel;
+        if !self.equation.is_symbolic() {
+            Parameters::new(values)?;
+        }
+        values.iter().try_for_each(|&value| require_finite("a parameter", value))?;
+        self.collocation.kernel = kernel
+            .for_stretches(&|| self.collocation.transform.stretches())
+            .unwrap_or(kernel.clone());
+        self.plain.parameters = values.into();
+        (self.collocation.parameters, self.equation.parameters) =
+            (self.plain.parameters.clone(), values.into());
         Ok(())
     }
 
-    /// Turns the arrays of u and v into a state.
+    /// Turns the fields u and v into a state.
     pub(crate) fn load(
         &self,
-        [u, v]: [ArrayView3<'_, V>; 2],
-        [mut to_u, to_v]: [SpectrumMut<'_, V::Real>; 2],
+        [u, v]: [&[R]; 2],
+        [to_u, to_v]: [SpectrumMut<'_, R>; 2],
     ) -> Result<()> {
-        self.spectra.analyse_into(u, to_u.view_mut())?;
-        self.move_from(None, to_u);
-        self.spectra.homogeneous().analyse_into(v, to_v)
+        self.spectra[0].analyse_into(u, to_u)?;
+        self.spectra[1].analyse_into(v, to_v)
     }
 
-    /// Turns `w`, which went with the spectrum of an `old` curve, into the same u with the present one.
-    pub(crate) fn move_from(&self, old: Option<&Array2<V::Real>>, w: SpectrumMut<'_, V::Real>) {
-        let new = self.curve.as_ref().map(|curve| &curve.spectrum);
-        add_difference(w, [old, new].map(|curve| curve.map(|spectrum| spectrum.view())));
-    }
-
-    /// The spectrum of u, as [`Spectra`] has it, from that of a state.
-    pub(crate) fn with_curve<'a>(&self, w: Spectrum<'a, V::Real>) -> CowArray<'a, V::Real, Ix2> {
-        let Some(curve) = &self.curve else { return w.into() };
-        let mut sum = curve.spectrum.clone();
-        add_difference(sum.view_mut(), [Some(w), None]);
-        sum.into()
-    }
-
-    /// This rank's values of u, in row order.
-    pub(crate) fn u(&self, w: Spectrum<'_, V::Real>) -> Result<Vec<V>> {
-        self.spectra.points(self.with_curve(w).view())
-    }
-
-    pub(crate) fn v(&self, v: Spectrum<'_, V::Real>) -> Result<Vec<V>> {
-        self.spectra.homogeneous().points(v)
+    /// The inverse of [`Self::load`].
+    pub(crate) fn fields(&self, [w, v]: State<'_, R>) -> Result<[Vec<R>; 2]> {
+        Ok([self.spectra[0].points(w)?, self.spectra[1].points(v)?])
     }
 }
 
-impl<V: Value, const D: usize> KleinGordon<V, D> {
-    fn frequencies(&self, layout: Layout) -> Result<Frequencies> {
-        let has_jump = self
-            .grid
-            .boundaries()
+impl<R: Real> Equation<R> {
+    /// Refuses `fields` that have the wrong length or are not finite.
+    pub(crate) fn check_fields(&self, names: [&'static str; 2], fields: [&[R]; 2]) -> Result<()> {
+        names.into_iter().zip(fields).try_for_each(|(name, field)| {
+            self.domain.check_values(name, field, self.value.components())
+        })
+    }
+
+    /// How a solver keeps its spectra.
+    pub(crate) fn layout(&self) -> Result<Layout> {
+        Ok(self.domain.layout_for(&self.dealiasing.sampling(&self.domain)?.0))
+    }
+
+    fn flow(&self, sampled: &Domain) -> Result<Flow> {
+        let (count, fields) = (self.masses.len(), self.value.axes().first().copied().unwrap_or(1));
+        require(
+            "the number of masses",
+            count as f64,
+            count == 1 || count == fields,
+            "1, or that of the fields",
+        )?;
+        for &mass in self
+            .masses
             .iter()
-            .any(|b| matches!(b, Boundary::Jump(jump) if *jump != 0.0));
-        for &mass in self.masses.iter().filter(|_| has_jump) {
+            .filter(|_| self.domain.axes.iter().any(|axis| axis.boundary.jump() != 0.0))
+        {
             require("the mass", mass, mass == 0.0, "0 with a jump, since m²u would jump too")?;
         }
-        if self.dispersion.is_some() && self.grid.has_ramp() {
-            let what = "a dispersion law with a jump or wall values";
-            return Err(Error::Unsupported {
-                what,
-                remedy: "keep |k|², and scale the lengths for another speed",
-            });
+        if self.dispersion.is_some() && self.domain.has_ramp() {
+            let remedy = "keep |k|², and scale the lengths for another speed";
+            return Err(unsupported("a dispersion law with a jump or wall values", remedy));
         }
-        let symbols = (0..self.laws).map(|entry| {
-            let law = self.dispersion.as_ref().map(|law| move |k| law(entry, k));
-            Symbols::new(&self.grid, layout, law.as_ref().map(|law| law as _)).map(Arc::new)
-        });
-        let symbols = symbols.collect::<Result<Vec<_>>>()?;
-        let branches = (0..self.laws.max(self.masses.len())).map(|entry| {
-            Branch::new(symbols[entry % self.laws].clone(), self.masses[entry % self.masses.len()])
-        });
-        Ok(Frequencies::new(branches.collect::<Result<_>>()?, V::COMPONENTS))
+        let (layout, law) =
+            (self.domain.layout_for(sampled), self.dispersion.as_deref().map(|law| law as _));
+        Flow::new(&self.domain, layout, self.value.components(), &self.masses, (law, self.laws))?
+            .with_damping(self.damping)
     }
 }
 
-/// Adds a − b, where `None` is zero.
-#[inline(never)]
-fn add_difference<R: Real>(mut sum: SpectrumMut<'_, R>, terms: [Option<Spectrum<'_, R>>; 2]) {
-    match terms {
-        [Some(a), Some(b)] => sum += &(&a - &b),
-        [Some(a), None] => sum += &a,
-        [None, Some(b)] => sum -= &b,
-        [None, None] => {}
-    }
-}
-
-/// An array of the first of the `grids` on the points of both, in row order.
-#[inline(never)]
-fn on_both<const D: usize>(
-    name: &'static str,
-    values: &ArrayD<f64>,
-    grids: [Grid<D>; 2],
-) -> Result<[Arc<[f64]>; 2]> {
+/// An array of the first of the `domains` on the points of the second.
+fn on_finer(values: &[f64], domains: [Domain; 2]) -> Result<Vec<f64>> {
     // It need not vanish at walls, nor jump.
-    let [own, other] = grids.map(|grid| grid.with_walls_of(Boundary::Neumann));
-    let given: Arc<[f64]> = own.checked(name, values)?.iter().copied().collect();
-    Ok([
-        given.clone(),
-        if own == other { given } else { own.resampled_values(values, &other)?.into() },
-    ])
+    let [own, finer] = domains.map(|domain| domain.with_ends(|_| End::NEUMANN));
+    if own == finer {
+        Ok(values.into())
+    } else {
+        own.resample(values, &ValueType::REAL, &finer, true)
+    }
 }

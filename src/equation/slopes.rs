@@ -34,12 +34,7 @@ impl<R: Real> Collocation<R> {
             let [column, first, second] = spare;
             for along in 0..components {
                 self.jacobian_column(piece, u, along, step, [column, first, second]);
-                if components == 1 {
-                    // The same, but compiled for this count.
-                    dispatch!(Level::new(), _ => add_column(column, [0, 1], shift, tally));
-                } else {
-                    add_column(column, [along, components], shift, tally);
-                }
+                dispatch!(Level::new(), _ => add_column(column, along, &mut first[..piece.len()], shift, tally));
             }
         });
         Slopes { mean: trace / components as f64, largest: largest.sqrt() }
@@ -55,17 +50,15 @@ impl<R: Real> Collocation<R> {
         spare: Spare<'_, R>,
     ) {
         let [column, argument, below] = spare;
-        let components = self.transform.components;
+        let own = along * piece.len()..(along + 1) * piece.len();
         let Some(step) = step else {
-            argument.fill(if components == 1 { R::one() } else { R::zero() });
-            if components > 1 {
-                argument.chunks_exact_mut(components).for_each(|point| point[along] = R::one());
-            }
+            argument.fill(R::zero());
+            argument[own].fill(R::one());
             return self.evaluate(Term::Derivative, piece, [u, argument, argument], column);
         };
         for (step, force) in [(step, &mut *column), (-step, &mut *below)] {
             argument.copy_from_slice(u);
-            argument[along..].iter_mut().step_by(components).for_each(|entry| *entry += step);
+            argument[own.clone()].iter_mut().for_each(|entry| *entry += step);
             self.evaluate(Term::Force, piece, [argument; 3], force);
         }
         for (above, &below) in column.iter_mut().zip(&*below) {
@@ -79,25 +72,30 @@ impl<R: Real> Collocation<R> {
 #[inline(always)]
 fn add_column<R: Real>(
     column: &[R],
-    [along, components]: [usize; 2],
+    along: usize,
+    squares: &mut [R],
     shift: f64,
     tally: &mut Tally,
 ) {
+    let diagonal = &column[along * squares.len()..][..squares.len()];
+    squares.fill(R::zero());
+    for (_, row) in column.chunks(diagonal.len()).enumerate().filter(|(index, _)| *index != along) {
+        squares.iter_mut().zip(row).for_each(|(square, &entry)| *square += entry * entry);
+    }
     // Separate tallies need not wait for each other.
     const LANES: usize = 8;
     let [mut sums, mut maxima] = [[0.0; LANES]; 2];
-    let mut add = |points: &[R]| {
-        let lanes = sums.iter_mut().zip(&mut maxima);
-        for ((sum, max), entries) in lanes.zip(points.chunks_exact(components)) {
-            let diagonal = entries[along].widen();
-            let squares: f64 = entries.iter().map(|entry| entry.widen().powi(2)).sum();
-            let length = squares + shift * (2.0 * diagonal + shift);
-            (*sum, *max) = (*sum + diagonal, if length > *max { length } else { *max });
+    let mut add = |diagonal: &[R], squares: &[R]| {
+        for ((sum, max), (entry, square)) in
+            sums.iter_mut().zip(&mut maxima).zip(diagonal.iter().zip(squares))
+        {
+            let length = square.widen() + (entry.widen() + shift).powi(2);
+            (*sum, *max) = (*sum + entry.widen(), if length > *max { length } else { *max });
         }
     };
-    let groups = column.chunks_exact(LANES * components);
-    add(groups.remainder());
-    groups.for_each(add);
+    let (diagonal, squares) = (diagonal.as_chunks::<LANES>(), squares.as_chunks::<LANES>());
+    add(diagonal.1, squares.1);
+    diagonal.0.iter().zip(squares.0).for_each(|(diagonal, squares)| add(diagonal, squares));
     tally.sum += sums.iter().sum::<f64>();
     tally.max = maxima.into_iter().fold(tally.max, f64::max);
 }

@@ -2,8 +2,6 @@
 
 use std::io::{self, Read};
 
-use crate::value::{Value, is_complex};
-
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// No array of numbers has a longer header.
 const LONGEST: u64 = 1 << 16;
@@ -69,10 +67,9 @@ impl Element {
         Self { kind, bytes, is_big_endian: cfg!(target_endian = "big") && bytes > 1 }
     }
 
-    /// The real or complex type inside `V`.
-    pub(crate) fn of<V: Value>() -> Self {
-        let (kind, parts) = if is_complex::<V>() { (Kind::Complex, 2) } else { (Kind::Float, 1) };
-        Self::new(kind, parts * size_of::<V::Real>())
+    pub(crate) fn of<R>(is_complex: bool) -> Self {
+        let (kind, parts) = if is_complex { (Kind::Complex, 2) } else { (Kind::Float, 1) };
+        Self::new(kind, parts * size_of::<R>())
     }
 
     fn parse(descriptor: &str) -> Option<Self> {

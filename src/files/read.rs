@@ -13,7 +13,7 @@ use super::header::invalid;
 use super::{Element, Header, Kind, io_error};
 use crate::error::{Error, Result};
 use crate::fourier::check_room;
-use crate::value::{Real, Value, is_complex};
+use crate::value::{Real, Value, ValueType, recast};
 
 /// An array of booleans, integers, floats or complex numbers in a `.npy` or `.npz` file.
 #[derive(Clone, Debug)]
@@ -60,8 +60,15 @@ impl ArrayFile {
 
     /// Whether it lies in a `.npz` file that also has an array called `member`.
     pub fn has_member(&self, member: &str) -> bool {
-        let archive = || ZipArchive::new(BufReader::new(File::open(&self.path).ok()?)).ok();
-        archive().is_some_and(|archive| archive.index_for_name(&format!("{member}.npy")).is_some())
+        self.members().iter().any(|name| name == member)
+    }
+
+    /// The names of all arrays in its `.npz` file. A `.npy` file has none.
+    pub fn members(&self) -> Vec<String> {
+        let archive =
+            File::open(&self.path).ok().and_then(|file| ZipArchive::new(BufReader::new(file)).ok());
+        let names = archive.iter().flat_map(ZipArchive::file_names).flatten();
+        names.map(|name| name.strip_suffix(".npy").unwrap_or(&name).into()).collect()
     }
 
     /// The array's shape.
@@ -82,12 +89,25 @@ impl ArrayFile {
     /// [`Error::Io`] if the file cannot be read, or does not hold such values at these indices.
     /// [`Error::TooLarge`] if they do not fit in memory.
     pub fn read<V: Value>(&self, slab: Range<usize>) -> Result<ArrayD<V>> {
+        let (value, mut shape) = (ValueType::of::<V>(), self.shape().to_vec());
+        let values = recast(self.read_values::<V::Real>(&value, slab.clone())?);
+        shape.resize((shape.len() - value.axes().len()).max(1), 0);
+        shape[0] = slab.len();
+        ArrayD::from_shape_vec(shape, values).map_err(Error::other)
+    }
+
+    /// As [`read`](Self::read), as a field for a [`Run`](crate::dynamic::Run).
+    ///
+    /// # Errors
+    /// The same.
+    #[inline(never)]
+    pub fn read_values<R: Real>(&self, value: &ValueType, slab: Range<usize>) -> Result<Vec<R>> {
         let mut shape = if self.shape().is_empty() { vec![1] } else { self.shape().to_vec() };
-        let (planes, axes, parts) = (shape[0], V::axes(), if is_complex::<V>() { 2 } else { 1 });
-        let fits = shape.len() > axes.len() && shape.ends_with(&axes) && slab.end <= planes;
+        let (planes, axes, parts) = (shape[0], value.axes(), value.parts());
+        let fits = shape.len() > axes.len() && shape.ends_with(axes) && slab.end <= planes;
         if !fits || self.is_complex() && parts == 1 {
             let (kind, wanted) =
-                (if self.is_complex() { "complex" } else { "real" }, V::spelling());
+                (if self.is_complex() { "complex" } else { "real" }, value.spelling::<R>());
             let message =
                 format!("a {kind} array of shape {shape:?} has no planes {slab:?} of {wanted}");
             return Err(io_error(&self.path, invalid(message)));
@@ -95,7 +115,7 @@ impl ArrayFile {
         shape[0] = slab.len();
         let (rest, Header { element, is_fortran, .. }) =
             (shape[1..].iter().product::<usize>(), self.header.clone());
-        check_room((slab.len() * rest * parts * size_of::<V::Real>()) as f64)?;
+        check_room((slab.len() * rest * parts * size_of::<R>()) as f64)?;
         let values = visit(&self.path, &self.member, |header, mut data| {
             if header != self.header {
                 return Err(invalid("it has changed since it was opened"));
@@ -112,27 +132,30 @@ impl ArrayFile {
                     data.reader().read_exact(&mut entry)?;
                     let mut numbers =
                         entry.chunks(width).map(|bytes| decode(bits(bytes, element.is_big_endian)));
-                    values.extend((0..parts).map(|_| V::Real::of(numbers.next().unwrap_or(0.0))));
+                    values.extend((0..parts).map(|_| R::of(numbers.next().unwrap_or(0.0))));
                 }
                 data.skip((planes - slab.end) * step * element.bytes)?;
             }
             // Reading at the end tests a member's checksum.
-            data.reader().read(&mut entry).map(|_| values)
+            if let Data::Member(member) = &mut data {
+                io::copy(member, &mut io::sink())?;
+            }
+            Ok(values)
         })?;
-        let values = if is_fortran { in_row_order(values, &shape, parts) } else { values };
-        let values = bytemuck::try_cast_vec(values)
-            .unwrap_or_else(|(_, values)| bytemuck::pod_collect_to_vec(&values));
-        ArrayD::from_shape_vec(&shape[..shape.len() - axes.len()], values).map_err(Error::other)
+        Ok(if is_fortran { in_row_order(values, &shape, parts) } else { values })
     }
 }
 
-/// Calls `work` on an array whose size fits its header.
+/// Calls `work` on an array that has all its data. Like NumPy, it ignores what follows.
 fn visit<T>(
     path: &Path,
     member: &str,
     work: impl FnOnce(Header, Data<'_>) -> io::Result<T>,
 ) -> Result<T> {
-    let checked = |header: Header, bytes: u64| match header.data_bytes() == Some(bytes) {
+    let checked = |header: Header, bytes: u64| match header
+        .data_bytes()
+        .is_some_and(|needed| needed <= bytes)
+    {
         true => Ok(header),
         false => Err(invalid(format!(
             "its size does not fit its shape {:?}; write it again",
@@ -147,12 +170,16 @@ fn visit<T>(
             return work(checked(header, bytes)?, Data::File(file));
         }
         let mut archive = ZipArchive::new(file)?;
-        let entry = archive.by_name(&format!("{member}.npy")).map_err(|cause| match cause {
-            ZipError::FileNotFound => {
-                io::Error::new(io::ErrorKind::NotFound, format!("it has no array called {member}"))
-            }
-            other => other.into(),
-        })?;
+        let is_bare = archive.index_for_name(member).is_some();
+        let entry = archive
+            .by_name(&format!("{member}{}", if is_bare { "" } else { ".npy" }))
+            .map_err(|cause| match cause {
+                ZipError::FileNotFound => io::Error::new(
+                    io::ErrorKind::NotFound,
+                    format!("it has no array called {member}"),
+                ),
+                other => other.into(),
+            })?;
         let size = entry.size();
         let mut rest = entry.take(size);
         let header = checked(Header::read(&mut rest)?, rest.limit())?;
@@ -177,7 +204,8 @@ fn bits(bytes: &[u8], is_big_endian: bool) -> u128 {
 /// What turns the bits of a real number into it.
 fn decoder(Element { kind, bytes, .. }: Element) -> io::Result<fn(u128) -> f64> {
     Ok(match (kind, bytes) {
-        (Kind::Bool, 1) | (Kind::Unsigned, 1 | 2 | 4 | 8) => |bits| bits as f64,
+        (Kind::Bool, 1) => |bits| f64::from(bits != 0),
+        (Kind::Unsigned, 1 | 2 | 4 | 8) => |bits| bits as f64,
         (Kind::Signed, 1) => |bits| f64::from(bits as i8),
         (Kind::Signed, 2) => |bits| f64::from(bits as i16),
         (Kind::Signed, 4) => |bits| f64::from(bits as i32),

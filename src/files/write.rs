@@ -12,9 +12,9 @@ use zip::{CompressionMethod, DateTime, ZipWriter};
 use super::replace::{Durability, Replacement};
 use super::{Element, Header, io_error};
 use crate::error::{Error, Result};
-use crate::grid::Grid;
+use crate::grid::{Domain, Grid};
 use crate::ranks::Ranks;
-use crate::value::Value;
+use crate::value::{Real, Value, ValueType, flattened};
 
 /// A `.npz` file of fields on one grid, and of other arrays. `numpy.load` opens it.
 ///
@@ -24,7 +24,7 @@ use crate::value::Value;
 pub struct NpzWriter {
     path: PathBuf,
     ranks: Ranks,
-    shape: Vec<usize>,
+    domain: Domain,
     output: Option<(ZipWriter<Silenced>, Replacement)>,
 }
 
@@ -79,7 +79,15 @@ impl NpzWriter {
     /// # Errors
     /// [`Error::Io`] if it cannot be written.
     pub fn create<const D: usize>(path: impl AsRef<Path>, grid: &Grid<D>) -> Result<Self> {
-        let (path, ranks) = (path.as_ref(), grid.ranks());
+        Self::on(path.as_ref(), &grid.0)
+    }
+
+    /// As [`create`](Self::create), for a [`Domain`].
+    ///
+    /// # Errors
+    /// The same.
+    pub fn on(path: &Path, domain: &Domain) -> Result<Self> {
+        let ranks = domain.ranks;
         let begun = (ranks.rank == 0).then(|| Replacement::begin(path)).transpose();
         let output = ranks.agree(begun.map_err(|cause| io_error(path, cause)))?.map(
             |(replacement, file)| {
@@ -89,7 +97,7 @@ impl NpzWriter {
                 )
             },
         );
-        Ok(Self { path: path.into(), ranks, shape: grid.shape().into(), output })
+        Ok(Self { path: path.into(), ranks, domain: *domain, output })
     }
 
     /// Adds a field on the grid. Under MPI each rank gives its slab. Coupled fields get a further axis.
@@ -97,16 +105,28 @@ impl NpzWriter {
     /// # Errors
     /// [`Error::ShapeMismatch`] unless it has the grid's shape, and [`Error::Io`].
     pub fn field<V: Value>(self, name: &str, field: &ArrayRef<V, impl Dimension>) -> Result<Self> {
-        let (ranks, shape) = (self.ranks, self.shape.clone());
-        let (expected, found) =
-            ([&[ranks.own_share(shape[0]).len()], &shape[1..]].concat(), field.shape().to_vec());
+        self.domain.check_shape("the field", field.shape())?;
+        self.values(name, &ValueType::of::<V>(), &flattened(field))
+    }
+
+    /// As [`field`](Self::field), for a field of a [`Run`](crate::dynamic::Run).
+    ///
+    /// # Errors
+    /// The same.
+    pub fn values<R: Real>(self, name: &str, value: &ValueType, values: &[R]) -> Result<Self> {
+        let (ranks, shape) = (self.ranks, self.domain.shape());
+        let len_of = |rank| {
+            ranks.share(shape[0], rank).len()
+                * shape[1..].iter().product::<usize>()
+                * value.components()
+        };
+        let (expected, found) = (vec![len_of(ranks.rank)], vec![values.len()]);
         ranks.agree((expected == found).then_some(()).ok_or(Error::ShapeMismatch {
             name: "the field",
             expected,
             found,
         }))?;
-        let plane = shape[1..].iter().product::<usize>() * size_of::<V>();
-        self.values(name, &shape, field, &|rank| ranks.share(shape[0], rank).len() * plane)
+        self.add(name, (&shape, value), values, &|rank| len_of(rank) * size_of::<R>())
     }
 
     /// Adds any other array. Under MPI it is the first rank's.
@@ -114,24 +134,23 @@ impl NpzWriter {
     /// # Errors
     /// [`Error::Io`].
     pub fn array<V: Value>(self, name: &str, array: &ArrayRef<V, impl Dimension>) -> Result<Self> {
-        self.values(name, array.shape(), array, &|_| 0)
+        self.add(name, (array.shape(), &ValueType::of::<V>()), &flattened(array), &|_| 0)
     }
 
     /// `bytes_of` tells how much each later rank adds.
-    fn values<V: Value>(
+    fn add<R: Real>(
         self,
         name: &str,
-        shape: &[usize],
-        values: &ArrayRef<V, impl Dimension>,
+        (shape, value): (&[usize], &ValueType),
+        values: &[R],
         bytes_of: &dyn Fn(usize) -> usize,
     ) -> Result<Self> {
         let header = Header {
-            element: Element::of::<V>(),
+            element: Element::of::<R>(value.is_complex()),
             is_fortran: false,
-            shape: [shape, &V::axes()].concat(),
+            shape: [shape, value.axes()].concat(),
         };
-        let (values, ranks) = (values.as_standard_layout(), self.ranks);
-        let bytes: &[u8] = cast_slice(values.as_slice().expect("it is in row order"));
+        let (bytes, ranks): (&[u8], _) = (cast_slice(values), self.ranks);
         let own = if ranks.rank == 0 { bytes } else { &bytes[..bytes_of(ranks.rank)] };
         self.member(name, &header, &mut |take| ranks.funnel(own, bytes_of, take))
     }

@@ -3,6 +3,71 @@
 //! Since L² = −ω², φₖ(tL) = cₖ·I + t·cₖ₊₁·L. Unlike forms with L⁻¹, this holds for ω² ≤ 0 too,
 //! and loses no digits at small tω.
 
+use fearless_simd::Level;
+
+use crate::elementary::{cos, each_index, in_vectors, sin};
+
+/// The values of ω² that are treated together.
+pub(crate) const CHUNK: usize = 64;
+
+/// Up to [`CHUNK`] `values`, filled up with the first.
+pub(crate) fn chunk_of(values: &[f64]) -> [f64; CHUNK] {
+    let mut chunk = [values[0]; CHUNK];
+    chunk[..values.len()].copy_from_slice(values);
+    chunk
+}
+
+/// What all cₖ at the same `N` arguments share.
+pub(crate) struct Angles<const N: usize> {
+    x: [f64; N],
+    /// c₀, c₁ and 1/x.
+    known: [[f64; N]; 3],
+}
+
+impl Angles<CHUNK> {
+    pub(crate) fn new(t: f64, squares: &[f64; CHUNK]) -> Self {
+        let mut angles = Self { x: [0.0; CHUNK], known: [[0.0; CHUNK]; 3] };
+        in_vectors(
+            Level::new(),
+            &(t, squares),
+            &mut angles,
+            #[inline(always)]
+            |&(t, squares), angles, pass| {
+                let squares = *squares;
+                each_index::<f64>(
+                    pass,
+                    CHUNK,
+                    #[inline(always)]
+                    |at| {
+                        let angle = t.abs() * squares[at].abs().sqrt();
+                        let inverse = angle.recip();
+                        angles.x[at] = t * t * squares[at];
+                        angles.known[0][at] = cos(angle);
+                        angles.known[1][at] =
+                            if angle < 1e-100 { 1.0 } else { sin(angle) * inverse };
+                        angles.known[2][at] = (inverse * inverse).copysign(squares[at]);
+                    },
+                )
+            },
+        );
+        if squares.iter().fold(false, |any, &square| any | (square < 0.0)) {
+            for (at, &square) in squares.iter().enumerate().filter(|(_, square)| **square < 0.0) {
+                [angles.known[0][at], angles.known[1][at]] = first_two(t, square);
+            }
+        }
+        angles
+    }
+}
+
+impl<const N: usize> Angles<N> {
+    /// For a few values, where vectors would not pay.
+    pub(crate) fn few(t: f64, squares: [f64; N]) -> Self {
+        let (x, pairs) =
+            (squares.map(|square| t * t * square), squares.map(|square| first_two(t, square)));
+        Self { x, known: [pairs.map(|pair| pair[0]), pairs.map(|pair| pair[1]), x.map(f64::recip)] }
+    }
+}
+
 /// c₀ = cos tω and c₁ = sin tω / tω, from which the others follow.
 pub(crate) fn first_two(t: f64, omega_squared: f64) -> [f64; 2] {
     let angle = t.abs() * omega_squared.abs().sqrt();
@@ -61,16 +126,25 @@ impl Stumpff {
         Self { k, series_limit, series }
     }
 
-    #[inline]
-    pub(crate) fn at(&self, x: f64, first_two: [f64; 2]) -> f64 {
-        if x.abs() < self.series_limit {
-            return self.series.iter().fold(0.0, |sum, coefficient| sum * x + coefficient);
-        }
-        let (mut value, mut inverse_factorial) = (first_two[self.k as usize % 2], 1.0);
+    #[inline(always)]
+    pub(crate) fn at<const N: usize>(&self, Angles { x, known }: &Angles<N>) -> [f64; N] {
+        let (mut values, mut inverse_factorial) = (known[self.k as usize % 2], 1.0);
         for n in (self.k % 2..self.k.saturating_sub(1)).step_by(2) {
-            value = (inverse_factorial - value) / x;
+            values
+                .iter_mut()
+                .zip(&known[2])
+                .for_each(|(value, inverse)| *value = (inverse_factorial - *value) * inverse);
             inverse_factorial /= f64::from((n + 1) * (n + 2));
         }
-        value
+        if x.iter().fold(false, |any, x| any | (x.abs() < self.series_limit)) {
+            let mut sums = [0.0; N];
+            for coefficient in &self.series {
+                sums.iter_mut().zip(x).for_each(|(sum, x)| *sum = *sum * x + coefficient);
+            }
+            for ((value, sum), x) in values.iter_mut().zip(sums).zip(x) {
+                *value = if x.abs() < self.series_limit { sum } else { *value };
+            }
+        }
+        values
     }
 }

@@ -4,15 +4,15 @@
 //! smaller than a spectrum's worth, so that they cost little memory and little traffic.
 
 use std::array::from_fn;
-use std::collections::HashMap;
 use std::ops::Range;
 
 use fearless_simd::Level;
 use ndarray::{ArrayView1, ArrayViewMut1};
+use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result};
 use crate::fourier::{Layout, check_room};
-use crate::grid::{Grid, squared_norm};
+use crate::grid::{Domain, squared_norm};
 use crate::simd::dispatch;
 use crate::value::Real;
 use crate::value::quad::{CELL, QUAD};
@@ -43,35 +43,37 @@ type Entry = ([u64; QUAD], [u32; QUAD]);
 
 impl Symbols {
     /// The values of `law`, or of |k|². A law is averaged over the two signs of Nyquist's wavenumbers.
-    pub(crate) fn new<const D: usize>(
-        grid: &Grid<D>,
+    pub(crate) fn new(
+        domain: &Domain,
         layout: Layout,
-        law: Option<&dyn Fn([f64; D]) -> f64>,
+        law: Option<&dyn Fn([f64; 3]) -> f64>,
     ) -> Result<Self> {
         // The entries grow without asking, and in 1D none is shared.
         layout.ranks.agree(check_room(24.0 * layout.shape[2] as f64))?;
-        let mut fault = None;
+        let (mut fault, wavenumber) = (None, domain.wavenumbers());
         let mut checked = |waves: [i64; 3], value: f64, mirrored: f64| {
             let is_even = value.is_finite() && (value - mirrored).abs() <= 1e-12 * value.abs();
             if !is_even && fault.is_none() {
-                let wavenumber = grid.wavenumber(waves).to_vec();
+                let wavenumber = wavenumber(waves)[..domain.count].to_vec();
                 fault = Some(Error::InvalidDispersion { wavenumber, value, mirrored });
             }
             0.5 * value + 0.5 * mirrored
         };
         let mut symbol = |waves: [i64; 3]| {
             let Some(law) = law else {
-                let value = squared_norm(grid.wavenumber(waves));
+                let value = squared_norm(wavenumber(waves));
                 return checked(waves, value, value);
             };
-            let at = |waves| law(grid.wavenumber(waves));
+            let at = |waves| law(wavenumber(waves));
             let mut even = |waves: [i64; 3]| checked(waves, at(waves), at(waves.map(|n| -n)));
             let alias =
-                from_fn(|a| if layout.is_nyquist(a, waves[a]) { -waves[a] } else { waves[a] });
+                from_fn(
+                    |a| if layout.bases[a].is_nyquist(waves[a]) { -waves[a] } else { waves[a] },
+                );
             let value =
                 if alias == waves { even(waves) } else { 0.5 * even(waves) + 0.5 * even(alias) };
             // A real mode mixes the signs along each axis.
-            for axis in (0..2).filter(|&axis| layout.bases.is_some() && waves[axis] != 0) {
+            for axis in (0..2).filter(|&axis| layout.is_real() && waves[axis] != 0) {
                 checked(
                     waves,
                     at(waves),
@@ -86,20 +88,20 @@ impl Symbols {
 
     fn tabulated(layout: Layout, symbol: &mut dyn FnMut([i64; 3]) -> f64) -> Self {
         let (mut places, mut values, mut weights) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut known, mut block) = (HashMap::<Entry, u32>::new(), Vec::new());
+        let (mut known, mut batch) = (FxHashMap::<Entry, u32>::default(), Vec::new());
         let (mut mean, mut idle) = (None, None);
         // Hashing would find little in 1D, or in 2D with walls.
         let axes = layout.shape.iter().filter(|&&points| points > 1).count();
         let (has_repeats, width) =
-            if layout.bases.is_some() { (axes > 2, QUAD) } else { (axes > 1, CELL) };
-        layout.for_each_block(&mut |cells, modes| {
+            if layout.is_real() { (axes > 2, QUAD) } else { (axes > 1, CELL) };
+        layout.for_each_batch(&mut |cells, modes| {
             // An idle lane holds 0, so any value that the law takes will do there.
             let idle = *idle.get_or_insert_with(|| symbol(modes[0].waves).to_bits());
-            block.clear();
-            block.resize(cells * CELL / width, ([idle; QUAD], [0; QUAD]));
+            batch.clear();
+            batch.resize(cells * CELL / width, ([idle; QUAD], [0; QUAD]));
             for mode in modes {
                 let place = (mode.slot >> width.ilog2()) - places.len();
-                let (entry, lane) = (&mut block[place], mode.slot % QUAD);
+                let (entry, lane) = (&mut batch[place], mode.slot % QUAD);
                 entry.0[lane] = symbol(mode.waves).to_bits();
                 if mode.waves == [0; 3] {
                     mean = Some((mode.slot, mode.multiplicity));
@@ -107,7 +109,7 @@ impl Symbols {
                     entry.1[lane] = (mode.weight as f32).to_bits();
                 }
             }
-            places.extend(block.iter().map(|&entry| {
+            places.extend(batch.iter().map(|&entry| {
                 let mut add = || {
                     values.push(entry.0.map(f64::from_bits));
                     weights.push(entry.1.map(f32::from_bits));
@@ -130,16 +132,16 @@ impl Symbols {
 
     #[inline]
     pub(crate) fn places(&self, cells: Range<usize>) -> Places<'_> {
-        match self.layout.bases {
-            None => Places::Shared(&self.places[cells]),
-            Some(_) => Places::Split(&self.places.as_chunks().0[cells]),
+        match self.layout.is_real() {
+            false => Places::Shared(&self.places[cells]),
+            true => Places::Split(&self.places.as_chunks().0[cells]),
         }
     }
 
     /// The index among [`Self::values`] that serves `slot`.
     #[inline]
     pub(crate) fn index(&self, slot: usize) -> usize {
-        let place = if self.layout.bases.is_some() { slot / QUAD } else { slot / CELL };
+        let place = if self.layout.is_real() { slot / QUAD } else { slot / CELL };
         QUAD * self.places[place] as usize + slot % QUAD
     }
 
@@ -172,7 +174,7 @@ impl Symbols {
     ) -> [f64; N] {
         let [a, b] = components
             .map(|slots| slots.to_slice().expect("spectra are contiguous").as_chunks::<QUAD>().0);
-        let halving = u32::from(self.layout.bases.is_none());
+        let halving = u32::from(!self.layout.is_real());
         let sums = dispatch!(Level::new(), _ => {
             let mut sums = [[0.0; QUAD]; N];
             for (half, (a, b)) in a.iter().zip(b).enumerate() {

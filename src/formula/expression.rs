@@ -1,7 +1,8 @@
 //! Walking and freeing expressions without recursion, since a long sum is a deep tree.
 
-use std::collections::HashSet;
 use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 pub(crate) trait Expression: Clone {
     type Node;
@@ -22,7 +23,7 @@ pub(crate) trait Expression: Clone {
     /// Itself and all below it that are not `known`, each once and after its operands.
     fn unknown_parts(&self, known: impl Fn(*const Self::Node) -> bool) -> Vec<Self> {
         let (mut parts, mut seen, mut stack) =
-            (Vec::new(), HashSet::new(), vec![(self.clone(), false)]);
+            (Vec::new(), FxHashSet::default(), vec![(self.clone(), false)]);
         while let Some((part, is_ready)) = stack.pop() {
             if is_ready {
                 parts.push(part);

@@ -101,3 +101,14 @@ pub(crate) fn check_room(bytes: f64) -> Result<()> {
     std::hint::black_box(&probe);
     if granted { Ok(()) } else { Err(Error::TooLarge { bytes }) }
 }
+
+/// Lends `len` numbers of this thread's own memory to `work`. It allocates only when that must grow.
+pub(crate) fn with_scratch<T: Pod, U>(len: usize, work: impl FnOnce(&mut [T]) -> U) -> U {
+    thread_local!(static SCRATCH: std::cell::Cell<Vec<u8>> = const { std::cell::Cell::new(Vec::new()) });
+    let mut bytes = SCRATCH.take();
+    bytes.resize(bytes.len().max(len * size_of::<T>() + CACHE_LINE), 0);
+    let start = bytes.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+    let result = work(cast_slice_mut(&mut bytes[start..][..len * size_of::<T>()]));
+    SCRATCH.set(bytes);
+    result
+}

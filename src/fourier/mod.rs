@@ -8,9 +8,12 @@
 //! [`lines`] for all others. Only this module knows in which order either leaves modes and points.
 //! Others ask the [`Layout`] for each [`Mode`], and a [`Stretch`] for its points.
 
+mod basis;
 mod buffer;
 mod layout;
 mod lines;
+mod mode;
+mod order;
 mod passes;
 #[cfg(feature = "checkpoint")]
 mod portable;
@@ -24,9 +27,11 @@ mod workspace;
 
 pub use remainder::fast_length;
 
-pub(crate) use buffer::{Buffer, check_room};
-pub(crate) use layout::{Basis, Layout, Mode, Spectrum, SpectrumMut};
-pub(crate) use passes::{Batch, Block, PIECE_POINTS, Stretch, Tally, Traffic};
+pub(crate) use basis::{Basis, Parity, Walls};
+pub(crate) use buffer::{Buffer, check_room, with_scratch};
+pub(crate) use layout::Layout;
+pub(crate) use mode::{Mode, Spectrum, SpectrumMut};
+pub(crate) use passes::{Batch, ModeBatch, PIECE_POINTS, Sampling, Stretch, Tally, Traffic};
 pub(crate) use threads::Threads;
-pub(crate) use transform::{Sampling, Transform};
+pub(crate) use transform::Transform;
 pub(crate) use workspace::{Capacity, Workspace, padded, row, rows};

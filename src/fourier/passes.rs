@@ -4,26 +4,46 @@ use std::ops::Range;
 
 use ndarray::ArrayViewMut2;
 
-use crate::value::Real;
 use crate::value::quad::Cell;
 
 /// The most points in a [`Batch`]. A few fields of this length fit the first-level cache.
 pub(crate) const PIECE_POINTS: usize = 512;
 
-/// Some points of the grid: runs of `run` neighbours in row order, which begin `gap` apart.
+/// The points on which physical space is sampled, and the modes that reach it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sampling {
+    pub(crate) points: [usize; 3],
+    /// The most waves along each axis that pass, either way. `None` passes all, on the grid's points.
+    pub(crate) cutoff: Option<[usize; 3]>,
+    /// In a box with a wall, the axes along which each cosine is summed as the sine of the same
+    /// wavenumber, and each sine as the cosine. Such a transform cannot analyse.
+    pub(crate) turned: [bool; 3],
+}
+
+impl Sampling {
+    pub(crate) fn plain(points: [usize; 3]) -> Self {
+        Self { points, cutoff: None, turned: [false; 3] }
+    }
+}
+
+/// Some points of the grid: runs of `run` neighbours, which begin `gap` apart.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stretch {
-    /// Counted in row order from this rank's first point.
+    /// Counted from the whole grid's first point.
     pub(crate) first: usize,
     pub(crate) run: usize,
     pub(crate) gap: usize,
     pub(crate) len: usize,
+    /// The points of this rank's earlier stretches. That is its place in an
+    /// [arranged](super::Transform::arranged) array.
+    pub(crate) offset: usize,
 }
 
 impl Stretch {
-    pub(crate) const fn of(points: Range<usize>) -> Self {
+    /// Neighbours among the points of a rank, which begin at the whole grid's point `start`.
+    pub(crate) const fn of(points: Range<usize>, start: usize) -> Self {
         let len = points.end - points.start;
-        Self { first: points.start, run: len, gap: len, len }
+        Self { first: start + points.start, run: len, gap: len, len, offset: points.start }
     }
 
     /// The points of each run.
@@ -32,15 +52,13 @@ impl Stretch {
         starts.map(move |start| start..start + self.run)
     }
 
-    /// Copies its points' `values`, which are this rank's in row order, to the start of `to`.
-    pub(crate) fn gather<T: Copy>(self, values: &[T], to: &mut [T]) {
-        for (points, to) in self.runs().zip(to.chunks_mut(self.run)) {
-            to.copy_from_slice(&values[points]);
-        }
+    /// Its place in an arranged array of so many components.
+    pub(crate) fn place(self, components: usize) -> Range<usize> {
+        self.offset * components..(self.offset + self.len) * components
     }
 }
 
-/// A stretch of the fields in physical space. Each is laid out as `[point][component]`.
+/// A stretch of the fields in physical space. Each is laid out as `[component][point]`.
 pub(crate) struct Batch<'a, R> {
     pub(crate) stretch: Stretch,
     /// The incoming fields, `stride` apart.
@@ -67,7 +85,7 @@ pub(crate) struct Tally {
 }
 
 /// Neighbouring cells of the fields' spectra.
-pub(crate) struct Block<'a, R> {
+pub(crate) struct ModeBatch<'a, R> {
     /// Their place in this rank's spectrum.
     pub(crate) cells: Range<usize>,
     /// Their start within this thread's part.
@@ -82,22 +100,4 @@ pub(crate) struct Block<'a, R> {
 pub(crate) struct Traffic {
     pub(crate) incoming: usize,
     pub(crate) outgoing: usize,
-}
-
-/// Writes `values` to the component `index` of `points`, which have `count` components.
-pub(super) fn put_component<R: Real>(values: &[R], [index, count]: [usize; 2], points: &mut [R]) {
-    let mut copy = |count: usize| {
-        let pairs = points.chunks_exact_mut(count).zip(values);
-        pairs.for_each(|(point, value)| point[index] = *value);
-    };
-    if count == 2 { copy(2) } else { copy(count) }
-}
-
-/// The inverse of [`put_component`].
-pub(super) fn take_component<R: Real>(points: &[R], [index, count]: [usize; 2], values: &mut [R]) {
-    let mut copy = |count: usize| {
-        let pairs = points.chunks_exact(count).zip(&mut *values);
-        pairs.for_each(|(point, value)| *value = point[index]);
-    };
-    if count == 2 { copy(2) } else { copy(count) }
 }

@@ -5,18 +5,17 @@
 use num_complex::Complex;
 
 use super::Layout;
-use super::lines::Columns;
 use crate::value::Real;
 use crate::value::quad::QUAD;
 
 impl Layout {
     pub(crate) fn portable_shape(&self) -> [usize; 3] {
-        [self.shape[0], self.shape[1], Columns::of(self).half()]
+        [self.shape[0], self.shape[1], self.columns().half()]
     }
 
     /// The entries that `rank` holds.
     pub(crate) fn portable_len(&self, rank: usize) -> usize {
-        self.ranks.share(Columns::of(self).count(), rank).len() * self.shape[0]
+        self.ranks.share(self.columns().count(), rank).len() * self.shape[0]
     }
 
     /// Writes one component of this rank's spectrum to `entries`, which must be zero where no mode lies.
@@ -37,7 +36,7 @@ impl Layout {
 
     /// Visits each entry that is in use, with its two slots and the factors that lead from them to it.
     fn for_each_entry(&self, visit: &mut dyn FnMut(usize, [usize; 2], [f64; 2])) {
-        let columns = Columns::of(self);
+        let columns = self.columns();
         if self.tree.is_none() {
             let mut entries = 0..;
             return columns.for_each_line(&mut |_, start, slots| {

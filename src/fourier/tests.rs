@@ -17,14 +17,14 @@ fn noise<R: Real>(shape: [usize; 3]) -> Array3<R> {
 }
 
 fn plain<R: Real>(layout: Layout, threads: Threads) -> Transform<R> {
-    Transform::new(layout, Sampling::plain(&layout), 1, threads).unwrap()
+    Transform::new(layout, Sampling::plain(layout.shape), 1, threads).unwrap()
 }
 
 /// The spectrum of `values`, and the field that it gives back.
 fn there_and_back<R: Real>(transform: &Transform<R>, values: &Array3<R>) -> (Array2<R>, Vec<R>) {
     let mut workspace = transform.workspace(Capacity::ONE_FIELD).unwrap();
     let mut spectrum = Array2::zeros([1, 8 * transform.cells()]);
-    transform.analyse(&mut workspace, values.view(), spectrum.view_mut());
+    transform.analyse(&mut workspace, values.as_slice().unwrap(), spectrum.view_mut());
     let mut back = vec![R::zero(); values.len()];
     transform.synthesise(&mut workspace, spectrum.view(), &mut back);
     (spectrum, back)
@@ -48,8 +48,7 @@ fn coefficients<R: Real>(layout: Layout, spectrum: &Array2<R>) -> HashMap<[i64; 
 }
 
 fn agrees_with_rustfft<R: Real>(shape: [usize; 3]) {
-    let (layout, values) =
-        (Layout::new(shape, [Basis::Periodic; 3], Ranks::ALONE), noise::<R>(shape));
+    let (layout, values) = (Layout::new(shape, [None; 3], Ranks::ALONE, shape), noise::<R>(shape));
     let (oracle, _) = there_and_back(&plain(layout.in_lines(), Threads::ONE), &values);
     let (expected, epsilon) = (coefficients(layout.in_lines(), &oracle), R::epsilon().widen());
     for level in crate::simd::levels() {
@@ -74,7 +73,7 @@ fn agrees_with_rustfft<R: Real>(shape: [usize; 3]) {
 }
 
 fn suits(shape: [usize; 3]) -> bool {
-    Layout::new(shape, [Basis::Periodic; 3], Ranks::ALONE).tree.is_some()
+    Layout::new(shape, [None; 3], Ranks::ALONE, shape).tree.is_some()
 }
 
 #[test]
@@ -107,7 +106,7 @@ fn random_shapes_agree_with_rustfft() {
 fn any_number_of_threads_gives_the_same_bits() {
     for shape in [[1, 1, 160_000], [1, 1, 16], [90, 1, 240], [2, 1, 4096], [20, 18, 48]] {
         let (layout, values) =
-            (Layout::new(shape, [Basis::Periodic; 3], Ranks::ALONE), noise::<f64>(shape));
+            (Layout::new(shape, [None; 3], Ranks::ALONE, shape), noise::<f64>(shape));
         let expected = there_and_back(&plain(layout, Threads::ONE), &values);
         for count in [2, 3, 5, 8, 13] {
             let threads = Threads::new(Some(count), [usize::MAX; 2]).unwrap();

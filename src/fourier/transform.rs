@@ -5,37 +5,12 @@ use std::sync::Arc;
 use super::check_room;
 use super::layout::Layout;
 use super::lines::Lines;
-use super::passes::{Batch, Block, PointWork, Traffic};
+use super::passes::{Batch, ModeBatch, PointWork, Sampling, Stretch, Traffic};
 use super::remainder::{Remainder, is_smooth};
 use super::threads::Threads;
 use super::workspace::{Capacity, Room, Workspace};
 use crate::error::Result;
 use crate::value::Real;
-
-/// The points on which physical space is sampled, and the modes that reach it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sampling {
-    /// They differ from the grid's only in a layout that is [in lines](Layout::in_lines).
-    pub(crate) points: [usize; 3],
-    /// The most waves along each axis that pass, either way. `None` passes all, on the grid's points.
-    pub(crate) cutoff: Option<[usize; 3]>,
-    /// In a box with a wall, the axes along which each cosine is summed as the sine of the same
-    /// wavenumber, and each sine as the cosine. Such a transform cannot analyse.
-    pub(crate) turned: [bool; 3],
-}
-
-impl Sampling {
-    pub(crate) fn plain(layout: &Layout) -> Self {
-        Self { points: layout.shape, cutoff: None, turned: [false; 3] }
-    }
-
-    /// The most parts into which threads can cut a rank's point pass, and the points in all of them.
-    pub(crate) fn divisibility(&self, layout: &Layout) -> [usize; 2] {
-        let planes = self.points[0].div_ceil(layout.ranks.count);
-        let points = planes * self.points[1] * self.points[2];
-        [if layout.tree.is_some() { points } else { planes }, points]
-    }
-}
 
 #[derive(Clone)]
 pub(crate) struct Transform<R> {
@@ -56,7 +31,6 @@ enum Method<R> {
 }
 
 impl<R: Real> Transform<R> {
-    #[inline(never)]
     pub(crate) fn new(
         layout: Layout,
         sampling: Sampling,
@@ -75,11 +49,24 @@ impl<R: Real> Transform<R> {
                 (plan.shares().collect(), Method::Remainder(plan.into()))
             }
             None => {
-                let plan = Lines::new(&layout, sampling, components, threads.count());
+                let plan = Lines::new(layout.columns(), sampling, components, threads.count());
                 (plan.shares().collect(), Method::Lines(plan.into()))
             }
         };
         Ok(Self { layout, sampling, components, threads, shares, method })
+    }
+
+    /// The axes along which a point pass visits the even points, and then the odd ones backwards.
+    pub(crate) fn folds(&self) -> [bool; 3] {
+        [false; 3]
+    }
+
+    /// Those of this rank's point pass, in order.
+    pub(crate) fn stretches(&self) -> Vec<Stretch> {
+        match &self.method {
+            Method::Lines(plan) => plan.stretches(),
+            Method::Remainder(plan) => plan.stretches(),
+        }
     }
 
     /// The cells of this rank's spectrum.
@@ -94,7 +81,6 @@ impl<R: Real> Transform<R> {
         }
     }
 
-    #[inline(never)]
     pub(crate) fn workspace(&self, capacity: Capacity) -> Result<Workspace<R>> {
         let workspace =
             Workspace::new(&self.room(), capacity, self.components, self.threads.count());
@@ -109,7 +95,6 @@ impl<R: Real> Transform<R> {
 
     /// Brings the `incoming` first fields to physical space, and calls `work` on each batch. The
     /// spares that `outgoing` lists then become the first fields.
-    #[inline(never)]
     pub(crate) fn point_pass(
         &self,
         workspace: &mut Workspace<R>,
@@ -131,7 +116,7 @@ impl<R: Real> Transform<R> {
         workspace: &mut Workspace<R>,
         traffic: Traffic,
         states: &mut (dyn Iterator<Item = S> + Send),
-        work: &(dyn Fn(&mut S, Block<'_, R>) + Sync),
+        work: &(dyn Fn(&mut S, ModeBatch<'_, R>) + Sync),
     ) {
         match &self.method {
             Method::Lines(plan) => plan.mode_pass(workspace, traffic, states, work),

@@ -3,44 +3,27 @@
 use std::iter::repeat;
 use std::sync::{Mutex, PoisonError};
 
-use bytemuck::{cast_slice, cast_slice_mut};
-use ndarray::{ArrayView3, Axis};
+use bytemuck::cast_slice;
+use ndarray::Axis;
 
-use super::layout::{Spectrum, SpectrumMut};
+use super::mode::{Spectrum, SpectrumMut};
 use super::passes::{Batch, Tally, Traffic};
 use super::transform::Transform;
 use super::workspace::{Workspace, row};
+use crate::value::Real;
 use crate::value::quad::CELL;
-use crate::value::{Real, Value};
 
 impl<R: Real> Transform<R> {
-    /// Transforms this rank's `values`, of any memory layout.
-    pub(crate) fn analyse<V: Value<Real = R>>(
+    /// Transforms this rank's slab of `values`.
+    pub(crate) fn analyse(
         &self,
         workspace: &mut Workspace<R>,
-        values: ArrayView3<'_, V>,
+        values: &[R],
         spectrum: SpectrumMut<'_, R>,
     ) {
-        let (_, rows, len) = values.dim();
-        self.analyse_with(workspace, spectrum, &|Batch { stretch, spare, .. }| {
-            let to: &mut [V] = cast_slice_mut(&mut spare[..stretch.len * self.components]);
-            if let Some(values) = values.as_slice() {
-                return stretch.gather(values, to);
-            }
-            for (to, point) in to.iter_mut().zip(stretch.runs().flatten()) {
-                *to = values[[point / len / rows, point / len % rows, point % len]];
-            }
-        });
-    }
-
-    /// Transforms what `fill` writes to the first spare of each batch.
-    #[inline(never)]
-    pub(crate) fn analyse_with(
-        &self,
-        workspace: &mut Workspace<R>,
-        spectrum: SpectrumMut<'_, R>,
-        fill: &(dyn Fn(Batch<'_, R>) + Sync),
-    ) {
+        let fill = &|batch: Batch<'_, R>| {
+            self.gather(batch.stretch, (values, self.components), batch.spare)
+        };
         let mut rest = Some(spectrum);
         let mut parts = self.shares.iter().filter_map(|cells| {
             let (part, later) = rest.take()?.split_at(Axis(1), CELL * cells);
@@ -61,24 +44,23 @@ impl<R: Real> Transform<R> {
     }
 
     /// Sums a spectrum into this rank's `values`, in row order.
-    #[inline(never)]
     pub(crate) fn synthesise(
         &self,
         workspace: &mut Workspace<R>,
         spectrum: Spectrum<'_, R>,
         values: &mut [R],
     ) {
-        let (values, count) = (Mutex::new(values), self.components);
+        let values = Mutex::new(values);
         self.visit(workspace, spectrum, &|Batch { stretch, fields, .. }| {
-            let mut values = values.lock().unwrap_or_else(PoisonError::into_inner);
-            for (points, from) in stretch.runs().zip(fields.chunks(stretch.run * count)) {
-                values[points.start * count..points.end * count].copy_from_slice(from);
-            }
+            self.scatter(
+                stretch,
+                fields,
+                &mut values.lock().unwrap_or_else(PoisonError::into_inner),
+            );
         });
     }
 
     /// The sum and the maximum of what `measure` puts in the tally of each batch of a field.
-    #[inline(never)]
     pub(crate) fn tally(
         &self,
         workspace: &mut Workspace<R>,

@@ -16,7 +16,7 @@ pub(crate) struct Capacity {
     pub(crate) fields: usize,
     /// Spares in a [`Batch`](super::Batch) of the point pass.
     pub(crate) point_spares: usize,
-    /// Spares in a [`Block`](super::Block) of the mode pass.
+    /// Spares in a [`ModeBatch`](super::ModeBatch) of the mode pass.
     pub(crate) mode_spares: usize,
 }
 
@@ -64,11 +64,11 @@ pub(crate) struct Workspace<R: Real> {
 pub(super) struct Scratch<R: Real> {
     pub(super) batch: Buffer<R>,
     pub(super) point_spare: Buffer<R>,
-    /// One component of a batch, if there are several.
-    pub(super) component: Buffer<R>,
+
     pub(super) block: Buffer<Cell<R>>,
     pub(super) mode_spare: Buffer<Cell<R>>,
     /// The rest serve the transform on `rustfft`.
+    pub(super) piece: Buffer<R>,
     pub(super) fft: Buffer<Complex<R>>,
     pub(super) strip: Buffer<Complex<R>>,
     pub(super) resized: Buffer<Complex<R>>,
@@ -86,7 +86,7 @@ impl<R: Real> Workspace<R> {
             Ok(Scratch {
                 batch: Buffer::zeroed(fields * room.batch)?,
                 point_spare: Buffer::zeroed(capacity.point_spares * components * PIECE_POINTS)?,
-                component: Buffer::zeroed(if components > 1 { room.batch } else { 0 })?,
+                piece: Buffer::zeroed(if components > 1 { fields * PIECE_POINTS } else { 0 })?,
                 block: Buffer::zeroed(fields * block)?,
                 mode_spare: Buffer::zeroed(capacity.mode_spares * components * block)?,
                 fft: Buffer::zeroed(room.fft)?,

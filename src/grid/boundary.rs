@@ -1,20 +1,12 @@
 //! What happens at the two ends of an axis.
 
-use std::array::from_fn;
-
-use ndarray::{Array, Dim, Dimension};
-
-use super::Grid;
-use crate::error::{Error, Result, require, require_finite};
-use crate::fourier::Basis;
-use crate::value::{Real, Value};
-
-/// The amplitude of a short wave falls by e to this power in each passage through an absorbing layer.
-const LAYER_DEPTH: f64 = 4.0;
+use super::{Domain, Grid, Ramp};
+use crate::error::{Result, require_finite, unsupported};
+use crate::fourier::{Parity, Walls};
 
 /// The condition at the two ends of an axis of length ℓ. See [`Grid::with_boundaries`].
 ///
-/// A jump or a value is a real number. It applies to the real part of a complex field, and to every
+/// A jump, a value or a slope is a real number. It applies to the real part of a complex field, and to every
 /// entry of an array.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -30,28 +22,89 @@ pub enum Boundary {
     Dirichlet,
     /// Walls at which u has these two values, on a 1D grid.
     Values(f64, f64),
+    /// Walls with these conditions at the first end and at the last. In 2D and 3D the numbers must be 0.
+    Ends(End, End),
+}
+
+/// The condition at one wall. A [drive](crate::KleinGordon::with_drive) makes it depend on time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum End {
+    /// u has this value.
+    Value(f64),
+    /// u has this slope along the axis. A positive one rises towards the last end, at either wall.
+    Slope(f64),
+}
+
+impl End {
+    /// u = 0.
+    pub const DIRICHLET: Self = Self::Value(0.0);
+    /// The slope of u is 0.
+    pub const NEUMANN: Self = Self::Slope(0.0);
+
+    pub(crate) fn number(self) -> f64 {
+        let (Self::Value(number) | Self::Slope(number)) = self;
+        number
+    }
+
+    pub(crate) fn with_number(self, number: f64) -> Self {
+        if self.is_value() { Self::Value(number) } else { Self::Slope(number) }
+    }
+
+    pub(crate) fn is_value(self) -> bool {
+        matches!(self, Self::Value(_))
+    }
 }
 
 impl Boundary {
-    pub(crate) fn basis(self) -> Basis {
+    pub(crate) fn ends(self) -> Option<[End; 2]> {
         match self {
-            Self::Periodic | Self::Jump(_) => Basis::Periodic,
-            Self::Neumann => Basis::Cosine,
-            Self::Dirichlet | Self::Values(..) => Basis::Sine,
+            Self::Periodic | Self::Jump(_) => None,
+            Self::Neumann => Some([End::NEUMANN; 2]),
+            Self::Dirichlet => Some([End::DIRICHLET; 2]),
+            Self::Values(first, last) => Some([End::Value(first), End::Value(last)]),
+            Self::Ends(first, last) => Some([first, last]),
         }
     }
 
-    /// The ends of the straight line that meets this condition.
-    pub(crate) fn ramp(self) -> [f64; 2] {
-        match self {
-            Self::Jump(jump) => [0.0, jump],
-            Self::Values(first, last) => [first, last],
-            _ => [0.0; 2],
+    /// The shortest name for these `ends`.
+    pub(crate) fn between(ends: [End; 2]) -> Self {
+        match ends {
+            [End::NEUMANN, End::NEUMANN] => Self::Neumann,
+            [End::DIRICHLET, End::DIRICHLET] => Self::Dirichlet,
+            [End::Value(first), End::Value(last)] => Self::Values(first, last),
+            [first, last] => Self::Ends(first, last),
+        }
+    }
+
+    pub(super) fn walls(self) -> Walls {
+        self.ends()
+            .map(|ends| ends.map(|end| if end.is_value() { Parity::Odd } else { Parity::Even }))
+    }
+
+    pub(crate) fn jump(self) -> f64 {
+        if let Self::Jump(jump) = self { jump } else { 0.0 }
+    }
+
+    /// Its jump, or the numbers at its ends.
+    fn numbers(self) -> [f64; 2] {
+        self.ends().map_or([0.0, self.jump()], |ends| ends.map(End::number))
+    }
+}
+
+/// `neumann`, `dirichlet`, `value:A` or `slope:A`.
+impl std::fmt::Display for End {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Self::NEUMANN => f.pad("neumann"),
+            Self::DIRICHLET => f.pad("dirichlet"),
+            Self::Value(value) => f.pad(&format!("value:{value}")),
+            Self::Slope(slope) => f.pad(&format!("slope:{slope}")),
         }
     }
 }
 
-/// `periodic`, `jump:J`, `neumann`, `dirichlet` or `values:A:B`.
+/// `periodic`, `jump:J`, `neumann`, `dirichlet`, `values:A:B`, or two [`End`]s with `/` between.
 impl std::fmt::Display for Boundary {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         // Recordings hold these spellings.
@@ -61,6 +114,7 @@ impl std::fmt::Display for Boundary {
             Self::Neumann => f.pad("neumann"),
             Self::Dirichlet => f.pad("dirichlet"),
             Self::Values(first, last) => f.pad(&format!("values:{first}:{last}")),
+            Self::Ends(first, last) => f.pad(&format!("{first}/{last}")),
         }
     }
 }
@@ -80,117 +134,93 @@ impl<const D: usize> Grid<D> {
     /// ```
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] if a jump or a value is not finite. [`Error::Unsupported`] for
-    /// values on a grid of several axes, or a jump beside Dirichlet walls.
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if a jump or a value is not finite. [`Error::Unsupported`](crate::Error::Unsupported) for
+    /// values or slopes on a grid of several axes, or a jump beside Dirichlet walls.
     pub fn with_boundaries(self, boundaries: [Boundary; D]) -> Result<Self> {
-        let ends = boundaries.map(Boundary::ramp);
-        ends.as_flattened()
-            .iter()
-            .try_for_each(|&end| require_finite("a jump or a wall's value", end))?;
-        if D > 1 && boundaries.iter().any(|boundary| matches!(boundary, Boundary::Values(..))) {
-            let remedy = "use `Boundary::Dirichlet`, and add a constant value to u inside f";
-            return Err(Error::Unsupported { what: "`Boundary::Values` in 2D or 3D", remedy });
-        }
-        let grid = Self { boundaries, ..self };
-        if grid.has_ramp() && boundaries.contains(&Boundary::Dirichlet) {
-            let what = "a jump beside Dirichlet walls, on which u could not jump,";
-            return Err(Error::Unsupported { what, remedy: "use Neumann walls" });
-        }
-        Ok(grid)
+        self.0.with_boundaries(&boundaries).map(Self)
     }
 
     /// The boundary of each axis.
     pub fn boundaries(&self) -> [Boundary; D] {
-        self.boundaries
+        std::array::from_fn(|axis| self.0.axes[axis].boundary)
     }
 
     /// The same grid with its jumps and wall values set to zero. That is the grid of v.
     pub fn homogeneous(&self) -> Self {
-        self.with_walls_of(Boundary::Dirichlet)
+        Self(self.0.homogeneous())
     }
+}
 
-    /// The homogeneous grid, with `fixed` in place of each wall that fixes u.
-    pub(crate) fn with_walls_of(&self, fixed: Boundary) -> Self {
-        let boundaries = self.boundaries.map(|boundary| match boundary.basis() {
-            Basis::Periodic => Boundary::Periodic,
-            Basis::Cosine => Boundary::Neumann,
-            Basis::Sine => fixed,
-        });
-        Self { boundaries, ..*self }
-    }
-
-    /// A γ(x) for [`with_sponge`](crate::KleinGordon::with_sponge) that absorbs outgoing waves within
-    /// `width` of each end of each axis.
-    ///
-    /// It rises as the square of the depth. A short wave comes back with e⁻⁸ of its amplitude. Waves
-    /// that are longer than the layer is wide are partly reflected.
+impl Domain {
+    /// As [`Grid::with_boundaries`].
     ///
     /// # Errors
-    /// [`Error::InvalidParameter`] unless `width` is at least one spacing, and at most half of each length.
-    pub fn absorbing_layer(&self, width: f64) -> Result<Array<f64, Dim<[usize; D]>>>
-    where
-        Dim<[usize; D]>: Dimension,
-    {
-        let axes = || (0..D).filter(|&axis| self.shape[axis] > 1);
-        let fits = axes().all(|a| (self.spacing()[a]..=self.lengths[a] / 2.0).contains(&width));
-        require(
-            "the layer's width",
-            width,
-            fits,
-            "between one spacing and half the box, on each axis",
-        )?;
-        Ok(self.sample(|x| {
-            let from_middle = |a: usize| (x[a] - self.origin[a] - self.lengths[a] / 2.0).abs();
-            let depth =
-                |a: usize| (1.0 - (self.lengths[a] / 2.0 - from_middle(a)) / width).max(0.0);
-            axes().map(|axis| 6.0 * LAYER_DEPTH / width * depth(axis).powi(2)).sum()
-        }))
+    /// The same.
+    pub fn with_boundaries(self, boundaries: &[Boundary]) -> Result<Self> {
+        let domain = self.with_each(boundaries, |axis, boundary| {
+            axis.boundary = if let Boundary::Ends(first, last) = boundary {
+                Boundary::between([first, last])
+            } else {
+                boundary
+            };
+            boundary
+                .numbers()
+                .into_iter()
+                .try_for_each(|number| require_finite("a jump or a wall's value", number))
+        })?;
+        let has_numbers = |b: &Boundary| {
+            matches!(b, Boundary::Values(..)) || b.ends().is_some() && b.numbers() != [0.0; 2]
+        };
+        if self.count > 1 && boundaries.iter().any(has_numbers) {
+            let remedy = "use Dirichlet or Neumann walls, and add a constant value to u inside f";
+            return Err(unsupported("a wall value or slope in 2D or 3D", remedy));
+        }
+        if domain.has_ramp() && self.count > 1 && domain.has_fixed_walls() {
+            return Err(unsupported(
+                "a jump beside Dirichlet walls, on which u could not jump,",
+                "use Neumann walls",
+            ));
+        }
+        Ok(domain)
     }
 
-    /// Whether there is a jump or a wall value. Spectra are those of u less the *ramp*, which is the
-    /// linear function that has them too.
+    pub(crate) fn homogeneous(&self) -> Self {
+        self.with_ends(|end| end.with_number(0.0))
+    }
+
+    /// The box without jumps, and with other ends.
+    pub(crate) fn with_ends(mut self, change: impl Fn(End) -> End) -> Self {
+        for axis in &mut self.axes {
+            axis.boundary = axis
+                .boundary
+                .ends()
+                .map_or(Boundary::Periodic, |ends| Boundary::between(ends.map(&change)));
+        }
+        self
+    }
+
+    /// Whether there is a jump, or a wall's value or slope.
     pub(crate) fn has_ramp(&self) -> bool {
-        self.boundaries.iter().any(|boundary| boundary.ramp() != [0.0; 2])
+        Ramp::of(self) != Ramp::default()
     }
 
     /// Whether any wall fixes u.
     pub(crate) fn has_fixed_walls(&self) -> bool {
-        self.boundaries.iter().any(|boundary| boundary.basis() == Basis::Sine)
+        self.axes.iter().flat_map(|axis| axis.boundary.ends()).flatten().any(End::is_value)
     }
 
-    pub(crate) fn ramp_slopes(&self) -> [f64; D] {
-        from_fn(|axis| {
-            let [first, last] = self.boundaries[axis].ramp();
-            (last - first) / self.lengths[axis]
-        })
-    }
-
-    /// Adds `factor` times the ramp to this rank's `values`, which are in row order.
-    pub(crate) fn add_ramp<V: Value>(&self, factor: f64, values: &mut [V]) {
-        if !self.has_ramp() {
-            return;
-        }
-        for (value, position) in values.iter_mut().zip(self.positions()) {
-            add_real(value, factor * self.ramp_at(position));
-        }
-    }
-
-    pub(super) fn ramp_at(&self, position: [f64; D]) -> f64 {
-        let (slopes, start) = (self.ramp_slopes(), self.boundaries[0].ramp()[0]);
-        (0..D).fold(start, |sum, axis| sum + slopes[axis] * (position[axis] - self.origin[axis]))
+    /// Whether any wall has a slope other than 0.
+    pub(crate) fn has_slopes(&self) -> bool {
+        self.axes
+            .iter()
+            .flat_map(|axis| axis.boundary.ends())
+            .flatten()
+            .any(|end| !end.is_value() && end != End::NEUMANN)
     }
 
     /// Refuses `what` on a grid with a ramp.
     pub(crate) fn require_no_ramp(&self, what: &'static str) -> Result<()> {
         let remedy = "take a field without the jump or the wall values, on `grid.homogeneous()`";
-        if self.has_ramp() { Err(Error::Unsupported { what, remedy }) } else { Ok(()) }
-    }
-}
-
-/// Adds a real number to each real part of `value`.
-pub(crate) fn add_real<V: Value>(value: &mut V, number: f64) {
-    let parts: &mut [V::Real] = bytemuck::cast_slice_mut(std::slice::from_mut(value));
-    for (_, part) in parts.iter_mut().enumerate().filter(|(index, _)| V::is_real_part(*index)) {
-        *part = Real::of(part.widen() + number);
+        if self.has_ramp() { Err(unsupported(what, remedy)) } else { Ok(()) }
     }
 }

@@ -3,10 +3,10 @@
 use ndarray::{Array, Array2, ArrayRef, Dim, Dimension};
 use num_complex::Complex;
 
-use super::{Grid, Spectra, add_real};
+use super::{Domain, Grid, Spectra};
 use crate::error::{Result, finite_result, require_finite};
-use crate::fourier::{Basis, Layout, Sampling, Transform};
-use crate::value::Value;
+use crate::fourier::{Sampling, Spectrum, Transform};
+use crate::value::{Real, Value, ValueType};
 
 impl<const D: usize> Grid<D> {
     /// The Sobolev norm ‖u‖ₛ, with ‖u‖ₛ² = volume · Σ (1 + |k|²)ˢ |û(k)|².
@@ -20,10 +20,14 @@ impl<const D: usize> Grid<D> {
     pub fn norm<V: Value>(&self, field: &ArrayRef<V, impl Dimension>, s: f64) -> Result<f64> {
         require_finite("the Sobolev index", s)?;
         if s != 0.0 {
-            self.require_no_ramp("a Sobolev norm with a jump or wall values")?;
+            self.0.require_no_ramp("a Sobolev norm with a jump or wall values")?;
         }
-        let spectra = self.homogeneous().spectra()?;
-        finite_result("the norm", spectra.norm(spectra.analyse("the field", field)?.view(), s))
+        let spectra = Spectra::of(&self.0.homogeneous(), ValueType::of::<V>())?;
+        finite_result(
+            "the norm",
+            spectra
+                .norm(spectra.analyse("the field", &self.slab_of("the field", field)?)?.view(), s),
+        )
     }
 
     /// The spectral derivative, taken `orders[a]` times along axis a.
@@ -41,63 +45,64 @@ impl<const D: usize> Grid<D> {
     where
         Dim<[usize; D]>: Dimension,
     {
-        let spectra = self.spectra()?;
-        Ok(self.array_from(spectra.derivative(spectra.analyse("the field", field)?, orders)?))
-    }
-
-    /// What a derivative multiplies a mode by. In a real basis, an odd one also turns the mode.
-    pub(crate) fn derivative_symbol(
-        &self,
-        layout: &Layout,
-        waves: [i64; 3],
-        orders: [u32; D],
-    ) -> Complex<f64> {
-        let k = self.wavenumber(waves);
-        let factor = |axis: usize| {
-            let (along, is_odd) = (Self::layout_axis(axis), orders[axis] % 2 == 1);
-            let k = if is_odd && layout.is_nyquist(along, waves[along]) { 0.0 } else { k[axis] };
-            let symbol = Complex::new(0.0, k).powu(orders[axis]);
-            // A cosine's derivative is −k times the sine. On a periodic axis a sine has k < 0.
-            match layout.bases.map(|bases| bases[along]) {
-                Some(Basis::Sine) if is_odd => symbol.im.into(),
-                Some(_) if is_odd => (-symbol.im).into(),
-                _ => symbol,
-            }
-        };
-        (0..D).map(factor).product()
+        let spectra = Spectra::of(&self.0, ValueType::of::<V>())?;
+        let spectrum = spectra.analyse("the field", &self.slab_of("the field", field)?)?;
+        let orders = std::array::from_fn(|axis| orders.get(axis).copied().unwrap_or(0));
+        Ok(self.field_from(spectra.derivative(spectrum.view(), orders)?))
     }
 }
 
-impl<V: Value, const D: usize> Spectra<V, D> {
-    /// The values of a derivative, in row order.
-    pub(crate) fn derivative(
-        &self,
-        mut spectrum: Array2<V::Real>,
-        orders: [u32; D],
-    ) -> Result<Vec<V>> {
-        let (grid, layout) = (&self.grid, self.layout());
-        if orders == [0; D] {
-            return self.points(spectrum.view());
+impl Domain {
+    /// Gives what a derivative multiplies the mode with some waves by.
+    pub(crate) fn derivative_symbol(&self, orders: [u32; 3]) -> impl Fn([i64; 3]) -> Complex<f64> {
+        let (bases, wavenumber) = (self.bases(), self.wavenumbers());
+        move |waves| {
+            let (k, waves) = (wavenumber(waves), self.spread(waves));
+            (0..self.count)
+                .map(|axis| bases[axis].derivative(waves[axis], k[axis], orders[axis]))
+                .product()
         }
-        layout.for_each_mode(|mode| {
-            let symbol = grid.derivative_symbol(layout, mode.waves, orders);
-            for component in 0..V::COMPONENTS {
+    }
+}
+
+impl<R: Real> Spectra<R> {
+    /// The field of a derivative.
+    #[inline(never)]
+    pub(crate) fn derivative(&self, spectrum: Spectrum<'_, R>, orders: [u32; 3]) -> Result<Vec<R>> {
+        let (layout, symbol) = (*self.layout(), self.domain.derivative_symbol(orders));
+        let spectrum = self.multiplied(spectrum, &symbol);
+        let mut summing = self.with_background(self.background.ramp.derivative(orders).into());
+        let turned = self.domain.spread(orders.map(|order| order % 2 == 1));
+        if layout.is_real() && turned != [false; 3] {
+            let sampling = Sampling { turned, ..Sampling::plain(layout.shape) };
+            summing.transform =
+                Transform::new(layout, sampling, spectrum.nrows(), self.transform.threads.clone())?;
+        }
+        summing.points(spectrum.view())
+    }
+
+    /// The size of the slope along `axis` of the modes that are Nyquist's there. It is a field whose
+    /// square has the mean that the points miss.
+    pub(crate) fn hidden_slope(&self, spectrum: Spectrum<'_, R>, axis: usize) -> Result<Vec<R>> {
+        let (along, wavenumber) = (self.domain.layout_axis(axis), self.domain.wavenumbers());
+        let is_top = |waves: [i64; 3]| self.layout().bases[along].is_nyquist(waves[along]);
+        let symbol = |waves| if is_top(waves) { wavenumber(waves)[axis] } else { 0.0 }.into();
+        self.bare().points(self.multiplied(spectrum, &symbol).view())
+    }
+
+    fn multiplied(
+        &self,
+        spectrum: Spectrum<'_, R>,
+        symbol: &dyn Fn([i64; 3]) -> Complex<f64>,
+    ) -> Array2<R> {
+        let mut spectrum = self.with_curve(spectrum).into_owned();
+        self.layout().for_each_mode(|mode| {
+            let symbol = symbol(mode.waves);
+            for component in 0..spectrum.nrows() {
                 let value = symbol * mode.get(spectrum.view(), component);
                 mode.set(&mut spectrum.view_mut(), component, value);
             }
         });
-        let mut summing = self.homogeneous();
-        if layout.bases.is_some() {
-            let turned = Grid::spread(orders.map(|order| order % 2 == 1), false);
-            let sampling = Sampling { turned, ..Sampling::plain(layout) };
-            summing.transform =
-                Transform::new(*layout, sampling, V::COMPONENTS, self.transform.threads.clone())?;
-        }
-        let mut values = summing.points(spectrum.view())?;
-        if grid.has_ramp() && orders.map(u64::from).iter().sum::<u64>() == 1 {
-            let slope = (0..D).map(|axis| f64::from(orders[axis]) * grid.ramp_slopes()[axis]).sum();
-            values.iter_mut().for_each(|value| add_real(value, slope));
-        }
-        Ok(values)
+        spectrum
     }
 }

@@ -1,170 +1,157 @@
-//! The door between users' arrays and spectra. All arrays are checked here.
+//! The door between fields and spectra.
 
 use std::sync::{Arc, OnceLock};
 
-use ndarray::{Array, Array2, ArrayRef, ArrayView3, Axis, Dim, Dimension};
-use num_traits::Float;
+use ndarray::{Array2, CowArray, Ix2};
 
-use super::interpolation::Term;
-use super::{Grid, squared_norm};
+use super::interpolation::Summand;
+use super::{Background, Domain, Ramp, squared_norm};
 use crate::error::{Error, Result};
 use crate::fourier::{Capacity, Layout, Sampling, Spectrum, SpectrumMut, Threads, Transform};
 use crate::value::quad::CELL;
-use crate::value::{Value, components, is_finite};
+use crate::value::{Real, ValueType, is_finite};
 
-/// Transforms fields of `V` on a grid's own points. A spectrum leaves out the grid's ramp.
+/// Transforms fields on a grid's own points. A field is a rank's slab, as `[point][component]` in row
+/// order. Its spectrum leaves out the `background`.
 #[derive(Clone)]
-pub(crate) struct Spectra<V: Value, const D: usize> {
-    pub(super) grid: Grid<D>,
-    pub(crate) transform: Transform<V::Real>,
-    pub(super) terms: Arc<OnceLock<Vec<Term>>>,
+pub(crate) struct Spectra<R> {
+    pub(crate) domain: Domain,
+    pub(crate) value: ValueType,
+    pub(crate) transform: Transform<R>,
+    pub(crate) background: Background<R>,
+    pub(super) summands: Arc<OnceLock<Vec<Summand>>>,
 }
 
-impl<V: Value, const D: usize> Spectra<V, D> {
-    pub(crate) fn new(grid: &Grid<D>, layout: Layout, threads: Threads) -> Result<Self> {
-        let transform = Transform::new(layout, Sampling::plain(&layout), V::COMPONENTS, threads)?;
-        Ok(Self { grid: *grid, transform, terms: Arc::default() })
+impl<R: Real> Spectra<R> {
+    /// With the fastest transform, on one thread.
+    #[inline(never)]
+    pub(crate) fn of(domain: &Domain, value: ValueType) -> Result<Self> {
+        Self::new(domain, value, domain.layout(), Threads::ONE)
     }
 
-    /// The same for fields such as v, from which no ramp is taken.
-    pub(crate) fn homogeneous(&self) -> Self {
-        Self { grid: self.grid.homogeneous(), ..self.clone() }
+    pub(crate) fn new(
+        domain: &Domain,
+        value: ValueType,
+        layout: Layout,
+        threads: Threads,
+    ) -> Result<Self> {
+        let transform =
+            Transform::new(layout, Sampling::plain(layout.shape), value.components(), threads)?;
+        Ok(Self {
+            domain: *domain,
+            value,
+            transform,
+            background: Ramp::of(domain).into(),
+            summands: Arc::default(),
+        })
+    }
+
+    pub(crate) fn with_background(&self, background: Background<R>) -> Self {
+        Self { background, ..self.clone() }
+    }
+
+    /// The same without a background, for fields such as v.
+    pub(crate) fn bare(&self) -> Self {
+        self.with_background(Ramp::default().into())
     }
 
     pub(crate) fn layout(&self) -> &Layout {
         &self.transform.layout
     }
 
-    /// The Sobolev norm of index `s`.
-    pub(crate) fn norm(&self, spectrum: Spectrum<'_, V::Real>, s: f64) -> f64 {
+    /// The Sobolev norm of index `s`, of a spectrum as it stands.
+    #[inline(never)]
+    pub(crate) fn norm(&self, spectrum: Spectrum<'_, R>, s: f64) -> f64 {
+        let (ranks, wavenumber) = (self.domain.ranks, self.domain.wavenumbers());
+        // Squares of very small or large numbers would leave the range. A power of two changes no digit.
+        let largest =
+            ranks.max(spectrum.fold(R::zero(), |largest, value| value.abs().max(largest)).widen());
+        let unit = largest.log2().clamp(-1000.0, 1000.0).floor().exp2();
         let mut sum = 0.0;
         self.layout().for_each_mode(|mode| {
-            let base = 1.0 + squared_norm(self.grid.wavenumber(mode.waves));
-            let weight = if s == 1.0 {
-                base
-            } else if s == 0.0 {
-                1.0
-            } else {
-                base.powf(s)
-            };
-            sum += mode.power(spectrum) * weight;
+            let base = 1.0 + squared_norm(wavenumber(mode.waves));
+            let weight = if s.fract() == 0.0 { base.powi(s as i32) } else { base.powf(s) };
+            let squares = (0..spectrum.nrows())
+                .map(|component| (mode.get(spectrum, component) / unit).norm_sqr());
+            sum += mode.weight * squares.sum::<f64>() * weight;
         });
-        (self.grid.volume() * self.grid.ranks.sum([sum])[0]).sqrt()
+        unit * (self.domain.volume() * ranks.sum([sum])[0]).sqrt()
     }
 
-    pub(crate) fn zeros(&self) -> Result<Array2<V::Real>> {
-        let shape = [V::COMPONENTS, CELL * self.transform.cells()];
-        let zeros = self.zeroed(shape[0] * shape[1])?;
-        Ok(Array2::from_shape_vec(shape, zeros).expect("allocated for this shape"))
+    pub(crate) fn zeros(&self) -> Result<Array2<R>> {
+        let shape = [self.transform.components, CELL * self.transform.cells()];
+        Ok(Array2::from_shape_vec(shape, self.zeroed(shape[0] * shape[1])?)
+            .expect("allocated for this shape"))
     }
 
-    pub(crate) fn zeroed<T: bytemuck::Zeroable>(&self, len: usize) -> Result<Vec<T>> {
-        let too_large = |()| Error::TooLarge { bytes: len as f64 * size_of::<T>() as f64 };
-        self.grid.ranks.agree(bytemuck::try_zeroed_vec(len).map_err(too_large))
+    pub(crate) fn zeroed(&self, len: usize) -> Result<Vec<R>> {
+        let too_large = |()| Error::TooLarge { bytes: len as f64 * size_of::<R>() as f64 };
+        self.domain.ranks.agree(bytemuck::try_zeroed_vec(len).map_err(too_large))
     }
 
-    pub(crate) fn analyse(
-        &self,
-        name: &'static str,
-        field: &ArrayRef<V, impl Dimension>,
-    ) -> Result<Array2<V::Real>> {
+    /// The spectrum of a user's `field`, which is checked.
+    #[inline(never)]
+    pub(crate) fn analyse(&self, name: &'static str, field: &[R]) -> Result<Array2<R>> {
+        self.domain.check_values(name, field, self.transform.components)?;
         let mut spectrum = self.zeros()?;
-        self.analyse_into(self.grid.checked(name, field)?, spectrum.view_mut())?;
-        Ok(spectrum)
+        self.analyse_into(field, spectrum.view_mut()).map(|()| spectrum)
     }
 
-    pub(crate) fn analyse_into(
-        &self,
-        field: ArrayView3<'_, V>,
-        spectrum: SpectrumMut<'_, V::Real>,
-    ) -> Result<()> {
-        let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
-        if !self.grid.has_ramp() {
-            self.transform.analyse(&mut workspace, field, spectrum);
-            return Ok(());
+    /// Those of u and v.
+    #[inline(never)]
+    pub(crate) fn analyse_pair(&self, [u, v]: [&[R]; 2]) -> Result<[Array2<R>; 2]> {
+        Ok([self.analyse("u", u)?, self.bare().analyse("v", v)?])
+    }
+
+    pub(crate) fn analyse_into(&self, field: &[R], mut spectrum: SpectrumMut<'_, R>) -> Result<()> {
+        let mut level = std::borrow::Cow::from(field);
+        if self.background.ramp != Ramp::default() {
+            self.background.ramp.add_to(&self.domain, &self.value, -1.0, level.to_mut());
         }
-        let mut level = field.as_standard_layout().into_owned();
-        self.grid.add_ramp(-1.0, level.as_slice_mut().expect("it is in row order"));
-        self.transform.analyse(&mut workspace, level.view(), spectrum);
+        self.transform.analyse(
+            &mut self.transform.workspace(Capacity::ONE_FIELD)?,
+            &level,
+            spectrum.view_mut(),
+        );
+        self.adopt(None, spectrum);
         Ok(())
     }
 
-    /// The spectra of u and v, which have these `names`.
-    pub(crate) fn analyse_pair(
-        &self,
-        names: [&'static str; 2],
-        u: &ArrayRef<V, impl Dimension>,
-        v: &ArrayRef<V, impl Dimension>,
-    ) -> Result<[Array2<V::Real>; 2]> {
-        Ok([self.analyse(names[0], u)?, self.homogeneous().analyse(names[1], v)?])
-    }
-
-    /// This rank's values, in row order.
-    pub(crate) fn points(&self, spectrum: Spectrum<'_, V::Real>) -> Result<Vec<V>> {
-        let mut values: Vec<V> = self.zeroed(self.grid.own_points())?;
-        let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
-        self.transform.synthesise(&mut workspace, spectrum, bytemuck::cast_slice_mut(&mut values));
-        self.grid.add_ramp(1.0, &mut values);
-        if !self.grid.ranks.all(values.iter().all(is_finite)) {
-            return Err(Error::NonFiniteResult { name: "the field" });
+    /// Turns a spectrum that went with an `old` curve into that of the same field with the present one.
+    pub(crate) fn adopt(&self, old: Option<&Array2<R>>, mut spectrum: SpectrumMut<'_, R>) {
+        match (old, self.background.curve.as_deref()) {
+            (Some(old), Some(new)) => spectrum += &(old - new),
+            (Some(old), None) => spectrum += old,
+            (None, Some(new)) => spectrum -= new,
+            (None, None) => {}
         }
-        Ok(values)
     }
 
-    pub(crate) fn synthesise(
-        &self,
-        spectrum: Spectrum<'_, V::Real>,
-    ) -> Result<Array<V, Dim<[usize; D]>>>
-    where
-        Dim<[usize; D]>: Dimension,
-    {
-        Ok(self.grid.array_from(self.points(spectrum)?))
+    /// The spectrum of the field less its ramp alone.
+    pub(crate) fn with_curve<'a>(&self, spectrum: Spectrum<'a, R>) -> CowArray<'a, R, Ix2> {
+        match &self.background.curve {
+            Some(curve) => (&**curve + &spectrum).into(),
+            None => spectrum.into(),
+        }
+    }
+
+    /// The field of a spectrum.
+    #[inline(never)]
+    pub(crate) fn points(&self, spectrum: Spectrum<'_, R>) -> Result<Vec<R>> {
+        let mut values = self.zeroed(self.domain.own_points() * self.transform.components)?;
+        let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
+        self.transform.synthesise(&mut workspace, self.with_curve(spectrum).view(), &mut values);
+        self.background.ramp.add_to(&self.domain, &self.value, 1.0, &mut values);
+        if self.domain.ranks.all(is_finite(&values)) {
+            Ok(values)
+        } else {
+            Err(Error::NonFiniteResult { name: "the field" })
+        }
     }
 }
 
-impl<V: Value, const D: usize> std::fmt::Debug for Spectra<V, D> {
+impl<R> std::fmt::Debug for Spectra<R> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Spectra").finish_non_exhaustive()
-    }
-}
-
-impl<const D: usize> Grid<D> {
-    pub(crate) fn spectra<V: Value>(&self) -> Result<Spectra<V, D>> {
-        Spectra::new(self, self.layout(), Threads::ONE)
-    }
-
-    /// This rank's `values`, which are in row order, on the layout's three axes.
-    pub(crate) fn view<'a, V>(&self, values: &'a [V]) -> ArrayView3<'a, V> {
-        ArrayView3::from_shape(Self::spread(self.own_shape(), 1), values)
-            .expect("one for each point")
-    }
-
-    /// `field` on the layout's three axes, if it has the right shape and can be transformed.
-    pub(crate) fn checked<'a, V: Value>(
-        &self,
-        name: &'static str,
-        field: &'a ArrayRef<V, impl Dimension>,
-    ) -> Result<ArrayView3<'a, V>> {
-        let (expected, found) = (self.own_shape().to_vec(), field.shape().to_vec());
-        let fits = expected == found;
-        self.ranks.agree(fits.then_some(()).ok_or(Error::ShapeMismatch {
-            name,
-            expected,
-            found,
-        }))?;
-
-        let mut view = field.view().into_dyn();
-        for _ in D..3 {
-            view.insert_axis_inplace(Axis(D - 1));
-        }
-        let view: ArrayView3<'a, V> = view.into_dimensionality().expect("it has three axes");
-        let limit = self.layout().largest_value::<V::Real>();
-        let is_sound = |value: &V| components(value).iter().all(|x| Float::abs(*x) <= limit);
-        let all_sound = view.fold(true, |sound, value| sound & is_sound(value));
-        let first = if all_sound { None } else { view.iter().position(|value| !is_sound(value)) };
-        match self.ranks.least(first.map(|point| self.first_own_point() + point)) {
-            Some(point) => Err(Error::NonFiniteData { name, index: self.index_of(point).to_vec() }),
-            None => Ok(view),
-        }
     }
 }

@@ -1,13 +1,71 @@
 //! The common nonlinearities, each with its potential and two derivatives.
 
-use super::trig::quick;
-use super::{Nonlinearity, Site, cos, sin};
+use super::symbolic::{Formulas, Function, Graph, Id, Input, ONE, ZERO};
+use super::{Erased, Nonlinearity, Site, cos, sin};
+use crate::elementary::quick;
 use crate::value::{Real, Value, dot, weighted_sum};
 
-/// Implements [`Nonlinearity`] from four expressions.
+/// The kinds of built-in force, as the solver runs them.
+pub(crate) enum Builtin<'a> {
+    Free,
+    Sine,
+    SineGordon,
+    Cubic(f64),
+    Phi4,
+    Polynomial(&'a [f64]),
+}
+
+impl Builtin<'_> {
+    #[inline(never)]
+    pub(crate) fn erased<R: Real>(self, components: usize) -> Erased<R> {
+        Erased(self.formulas(components).into_kernel())
+    }
+
+    fn formulas(self, components: usize) -> Formulas {
+        let mut graph = Graph::new();
+        let g = &mut graph;
+        let u: Vec<Id> = (0..components).map(|index| g.input(Input::Operand(0, index))).collect();
+        let (square, sine) = (g.dot(&u, &u), g.apply(Function::Sin, u[0]));
+        let times_u = |g: &mut Graph, factor: Id| u.iter().map(|&u| g.product(factor, u)).collect();
+        let squared = |g: &mut Graph, factor: f64, x: Id| {
+            let square = g.product(x, x);
+            g.scaled(factor, square)
+        };
+        let (forces, potential) = match self {
+            Self::Free => (times_u(g, ZERO), ZERO),
+            Self::Sine => (vec![sine], g.apply(Function::Cos, u[0])),
+            Self::SineGordon => {
+                let half = g.scaled(0.5, u[0]);
+                let half_sine = g.apply(Function::Sin, half);
+                (vec![g.scaled(-1.0, sine)], squared(g, 2.0, half_sine))
+            }
+            Self::Cubic(coupling) => {
+                let factor = g.scaled(coupling, square);
+                (times_u(g, factor), squared(g, -0.25 * coupling, square))
+            }
+            Self::Phi4 => {
+                let deficit = g.difference(ONE, square);
+                (times_u(g, deficit), squared(g, 0.25, deficit))
+            }
+            Self::Polynomial(coefficients) => {
+                let [mut force, mut mean] = [ZERO; 2];
+                for (degree, &c) in coefficients.iter().enumerate().rev() {
+                    let terms = [g.constant(c), g.constant(-c / (degree + 1) as f64)];
+                    [force, mean] =
+                        [0, 1].map(|j| g.dot(&[[force, mean][j], terms[j]], &[u[0], ONE]));
+                }
+                (vec![force], g.product(mean, u[0]))
+            }
+        };
+        Formulas { graph, forces, potential: Some(potential), text: None }
+    }
+}
+
+/// Implements [`Nonlinearity`], for those who call a built-in force at a point.
 macro_rules! nonlinearity {
     (
         impl[$($generics:tt)*] $type:ty, for $value:ty, |$this:ident, $u:ident, $a:ident, $b:ident|
+        kind: $kind:expr,
         force: $force:expr,
         potential: $potential:expr,
         derivative: $derivative:expr,
@@ -34,6 +92,10 @@ macro_rules! nonlinearity {
             fn second_derivative(&$this, $u: $value, $a: $value, $b: $value, _: Site) -> Option<$value> {
                 Some($second)
             }
+
+            fn into_loops($this) -> Erased<<$value as Value>::Real> {
+                $kind.erased(<$value>::COMPONENTS)
+            }
         }
     };
 }
@@ -44,6 +106,7 @@ pub struct Free;
 
 nonlinearity! {
     impl[V: Value] Free, for V, |self, u, a, b|
+    kind: Builtin::Free,
     force: V::zeroed(),
     potential: Real::of(0.0),
     derivative: V::zeroed(),
@@ -56,6 +119,7 @@ pub struct Sine;
 
 nonlinearity! {
     impl[R: Real] Sine, for R, |self, u, a, b|
+    kind: Builtin::Sine,
     force: quick::<R, false>(u),
     potential: cos(u),
     derivative: quick::<R, true>(u) * a,
@@ -68,6 +132,7 @@ pub struct SineGordon;
 
 nonlinearity! {
     impl[R: Real] SineGordon, for R, |self, u, a, b|
+    kind: Builtin::SineGordon,
     force: -quick::<R, false>(u),
     // 1 − cos u would lose the digits of a small u.
     potential: R::of(2.0) * sin(u * R::of(0.5)).powi(2),
@@ -95,6 +160,7 @@ impl Cubic {
 
 nonlinearity! {
     impl[V: Value] Cubic, for V, |self, u, a, b|
+    kind: Builtin::Cubic(self.coupling),
     force: weighted_sum([(self.times(1.0, dot(u, u)), u)]),
     potential: self.times(-0.25, dot(u, u) * dot(u, u)),
     derivative: weighted_sum([(self.times(1.0, dot(u, u)), a), (self.times(2.0, dot(u, a)), u)]),
@@ -116,6 +182,7 @@ fn deficit<V: Value>(u: V) -> V::Real {
 
 nonlinearity! {
     impl[V: Value] Phi4, for V, |self, u, a, b|
+    kind: Builtin::Phi4,
     force: weighted_sum([(deficit(u), u)]),
     potential: deficit(u) * deficit(u) * V::Real::of(0.25),
     derivative: weighted_sum([(deficit(u), a), (dot(u, a) * V::Real::of(-2.0), u)]),
@@ -151,6 +218,7 @@ impl<const N: usize> Polynomial<N> {
 
 nonlinearity! {
     impl[R: Real, const N: usize] Polynomial<N>, for R, |self, u, a, b|
+    kind: Builtin::Polynomial(&self.coefficients),
     force: self.horner(u, 0, |_| 1.0),
     potential: -u * self.horner(u, 0, |j| 1.0 / (j + 1.0)),
     derivative: self.horner(u, 1, |j| j) * a,

@@ -69,7 +69,7 @@ impl<R: Real> Check<'_, R> {
         let is_given = |r: &&Relation| self.provided.has(r.parent) && self.provided.has(r.derived);
         RELATIONS.iter().filter(is_given).try_for_each(|relation| match relation.variable {
             Variable::Field => sample.check(relation, 0.1 * widest),
-            Variable::Time if self.kernel.depends_on_time() => {
+            Variable::Time if self.kernel.nature().depends_on_time => {
                 sample.check(relation, self.tau.abs())
             }
             Variable::Time => Ok(()),
@@ -119,7 +119,7 @@ impl<R: Real> Sample<'_, R> {
         let blamed =
             if relation.derived == Term::Force { relation.parent } else { relation.derived };
         let u = self.u.iter().map(|u| u.widen()).collect();
-        if !right.is_finite() && self.kernel.provenance() == Provenance::DualNumbers {
+        if !right.is_finite() && self.kernel.nature().provenance == Provenance::DualNumbers {
             return Err(Error::NonFiniteDual { term: relation.derived.names().0, u });
         }
         Err(Error::InconsistentTerm {

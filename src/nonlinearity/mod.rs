@@ -7,26 +7,30 @@ pub mod autodiff;
 mod builtin;
 mod check;
 mod closures;
-mod exponential;
 mod kernel;
-mod optimistic;
+mod loops;
 mod piece;
 mod pointers;
 mod site;
+mod symbolic;
 mod term;
-mod trig;
+#[cfg(test)]
+mod tests;
 
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+pub use crate::elementary::{cos, cosh, exp, ln, sin, sinh, tanh};
 pub use builtin::{Cubic, Free, Phi4, Polynomial, Sine, SineGordon};
 pub use closures::Force;
-pub use exponential::{cosh, exp, ln, sinh, tanh};
 pub use pointers::AnyForce;
 pub use site::Site;
-pub use trig::{cos, sin};
 
+pub(crate) use builtin::Builtin;
 pub(crate) use check::Check;
-pub(crate) use kernel::{Kernel, kernel};
+pub(crate) use kernel::{Erased, Kernel, Nature};
 pub(crate) use piece::{Lattice, Piece};
-pub(crate) use site::Parameters;
+pub(crate) use site::{Parameters, Unset};
 pub(crate) use term::{Provenance, Provided, Term};
 
 use crate::value::Value;
@@ -104,5 +108,18 @@ pub trait Nonlinearity<V: Value>: Send + Sync + 'static {
     #[doc(hidden)]
     fn provenance(&self) -> Provenance {
         Provenance::Written
+    }
+
+    /// The built-in forces have loops that the library has compiled.
+    #[doc(hidden)]
+    fn into_loops(self) -> Erased<V::Real>
+    where
+        Self: Sized,
+    {
+        Erased(Arc::new(loops::Loops {
+            nonlinearity: self,
+            level: fearless_simd::Level::new(),
+            value: PhantomData,
+        }))
     }
 }

@@ -3,24 +3,23 @@
 use super::{Parameters, Site};
 use crate::fourier::Stretch;
 
-/// The places of a rank's points, on the layout's three axes, and the parameters that hold there.
-#[derive(Clone, Copy, Debug)]
+/// The places of a grid's points, on the layout's three axes.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Lattice {
-    /// The rows in a plane, and the points in a row.
-    pub(crate) counts: [f64; 2],
-    /// The index of the rank's first plane.
-    pub(crate) first_plane: f64,
-    /// The position of the whole grid's first point.
+    /// The planes, the rows in a plane, and the points in a row.
+    pub(crate) counts: [f64; 3],
+    /// Whether each axis is in [folded](crate::fourier::Transform::folds) order.
+    pub(crate) folds: [bool; 3],
+    /// The position of the first point.
     pub(crate) origin: [f64; 3],
     /// The step in position from one plane, row and point to the next.
     pub(crate) steps: [[f64; 3]; 3],
-    pub(crate) parameters: Parameters,
 }
 
 impl Lattice {
-    /// The same, with all points at `origin`.
-    pub(crate) fn at(self, origin: [f64; 3]) -> Self {
-        Self { origin, steps: [[0.0; 3]; 3], ..self }
+    /// All its points lie at `origin`.
+    pub(crate) fn at(origin: [f64; 3]) -> Self {
+        Self { origin, counts: [1.0; 3], ..Self::default() }
     }
 }
 
@@ -31,33 +30,51 @@ pub(crate) struct Piece<'a> {
     pub(crate) lattice: &'a Lattice,
     /// One for each point.
     pub(crate) coefficients: &'a [f64],
+    pub(crate) parameters: &'a [f64],
     pub(crate) time: f64,
 }
 
 impl Piece<'_> {
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        self.coefficients.len()
+        self.stretch.len
     }
 
-    /// Its point `index`. If f does not read the position, the compiler drops all of this.
+    /// That of its point `index`. If f does not read it, the compiler drops all of this.
     #[inline(always)]
-    pub(super) fn site(&self, index: usize) -> Site {
+    pub(crate) fn position(&self, index: usize) -> [f64; 3] {
         let (Stretch { first, run, gap, .. }, lattice) = (self.stretch, self.lattice);
         // Only AVX-512 converts 64-bit integers in vectors.
         let [runs, in_run] = divide(f64::from(index as i32), run as f64);
-        let [line, point] = divide(first as f64 + runs * gap as f64 + in_run, lattice.counts[1]);
-        let [plane, row] = divide(line, lattice.counts[0]);
-        let ([a, b, c], plane) = (lattice.steps, plane + lattice.first_plane);
+        let [line, point] = divide(first as f64 + runs * gap as f64 + in_run, lattice.counts[2]);
+        let [plane, row] = divide(line, lattice.counts[1]);
+        let unfolded = |axis: usize, place: f64| {
+            let (twice, back) = (2.0 * place, 2.0 * (lattice.counts[axis] - place) - 1.0);
+            if !lattice.folds[axis] {
+                place
+            } else if twice < back {
+                twice
+            } else {
+                back
+            }
+        };
+        let ([a, b, c], plane, row, point) =
+            (lattice.steps, unfolded(0, plane), unfolded(1, row), unfolded(2, point));
         let coordinate = |axis: usize| {
             lattice.origin[axis] + (plane * a[axis] + row * b[axis] + point * c[axis])
         };
-        let position = [coordinate(0), coordinate(1), coordinate(2)];
+        [coordinate(0), coordinate(1), coordinate(2)]
+    }
+
+    #[inline(always)]
+    pub(super) fn site(&self, index: usize, parameters: Parameters, is_timeless: bool) -> Site {
+        let time = if is_timeless { f64::NAN } else { self.time };
         Site {
-            position,
+            position: self.position(index),
             coefficient: self.coefficients[index],
-            time: self.time,
-            parameters: lattice.parameters,
+            time,
+            is_timeless,
+            parameters,
         }
     }
 }

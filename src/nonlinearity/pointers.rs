@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Kernel, Nonlinearity, Provenance, Site};
+use super::{Erased, Kernel, Nonlinearity, Provenance, Site};
 use crate::value::Value;
 
 /// Any nonlinearity under one type, so that it can be chosen at run time. It is as fast as before.
@@ -20,14 +20,14 @@ use crate::value::Value;
 pub struct AnyForce<V: Value> {
     pointwise: Arc<dyn Nonlinearity<V>>,
     /// The loops that were compiled while the type was known.
-    pub(super) kernel: Arc<dyn Kernel<V::Real>>,
+    kernel: Arc<dyn Kernel<V::Real>>,
 }
 
 impl<V: Value> AnyForce<V> {
     /// Wraps `f`.
     pub fn new(f: impl Nonlinearity<V>) -> Self {
         let shared = Arc::new(f);
-        Self { pointwise: shared.clone(), kernel: super::kernel(shared) }
+        Self { pointwise: shared.clone(), kernel: shared.into_loops().0 }
     }
 }
 
@@ -70,4 +70,8 @@ impl<V: Value, N: Nonlinearity<V> + ?Sized> Nonlinearity<V> for Arc<N> {
 
 impl<V: Value> Nonlinearity<V> for AnyForce<V> {
     forward!(|self| self.pointwise);
+
+    fn into_loops(self) -> Erased<V::Real> {
+        Erased(self.kernel)
+    }
 }

@@ -1,13 +1,19 @@
 //! Where and when a nonlinearity is evaluated.
 
-use crate::error::{Result, require, require_finite};
+use std::cell::Cell;
+
+use crate::elementary::{by_mode, note_oddity};
+use crate::error::{Error, Remedy, Result, require, require_finite};
 
 /// A point in space and time. `T` is a dual number under automatic differentiation.
+///
+/// What the equation does not have is NaN here. A solver notices if f reads that, and gives an error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Site<T = f64> {
     pub(super) position: [f64; 3],
     pub(super) coefficient: f64,
     pub(super) time: T,
+    pub(super) is_timeless: bool,
     pub(super) parameters: Parameters,
 }
 
@@ -16,19 +22,22 @@ pub struct Site<T = f64> {
 pub(crate) struct Parameters([f64; 8]);
 
 impl Parameters {
-    pub(crate) const NONE: Self = Self([f64::NAN; 8]);
+    const NONE: Self = Self([f64::NAN; 8]);
 
     pub(crate) fn new(values: &[f64]) -> Result<Self> {
-        let mut all = Self::NONE;
         require(
             "the number of parameters",
             values.len() as f64,
-            values.len() <= all.0.len(),
+            values.len() <= Self::NONE.0.len(),
             "at most 8",
         )?;
         values.iter().try_for_each(|&value| require_finite("a parameter", value))?;
-        all.0[..values.len()].copy_from_slice(values);
-        Ok(all)
+        Ok(Self::first_of(values))
+    }
+
+    #[inline]
+    pub(super) fn first_of(values: &[f64]) -> Self {
+        Self(std::array::from_fn(|index| values.get(index).copied().unwrap_or(f64::NAN)))
     }
 }
 
@@ -41,7 +50,7 @@ impl PartialEq for Parameters {
 impl Site {
     /// A site at which to call a [`Nonlinearity`](super::Nonlinearity) yourself, as in a test.
     pub fn new(position: [f64; 3], time: f64, coefficient: f64) -> Self {
-        Self { position, coefficient, time, parameters: Parameters::NONE }
+        Self { position, coefficient, time, is_timeless: false, parameters: Parameters::NONE }
     }
 
     /// The same site with these [parameters](Self::parameter), for testing an f that reads them.
@@ -69,6 +78,7 @@ impl<T: Copy> Site<T> {
     /// The time of the stage, or NaN if the nonlinearity has not declared that it depends on time.
     #[inline(always)]
     pub fn time(&self) -> T {
+        Unset::Time.note(self.is_timeless);
         self.time
     }
 
@@ -76,6 +86,7 @@ impl<T: Copy> Site<T> {
     /// NaN if it has none.
     #[inline(always)]
     pub fn coefficient(&self) -> f64 {
+        Unset::Coefficient.note(self.coefficient.is_nan());
         self.coefficient
     }
 
@@ -83,7 +94,9 @@ impl<T: Copy> Site<T> {
     /// has none.
     #[inline(always)]
     pub fn parameter(&self, index: usize) -> f64 {
-        self.parameters.0.get(index).copied().unwrap_or(f64::NAN)
+        let value = self.parameters.0.get(index).copied().unwrap_or(f64::NAN);
+        Unset::Parameter.note(value.is_nan());
+        value
     }
 
     #[cfg(feature = "autodiff")]
@@ -93,7 +106,50 @@ impl<T: Copy> Site<T> {
             position: self.position,
             coefficient: self.coefficient,
             time,
+            is_timeless: self.is_timeless,
             parameters: self.parameters,
         }
+    }
+}
+
+/// What f has read although it is not set. A comparison would swallow its NaN.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unset {
+    Time,
+    Coefficient,
+    Parameter,
+}
+
+thread_local! {
+    static READ: Cell<Option<Unset>> = const { Cell::new(None) };
+}
+
+impl Unset {
+    #[inline(always)]
+    fn note(self, is_unset: bool) {
+        by_mode(
+            #[inline(always)]
+            move || note_oddity(is_unset),
+            #[inline(always)]
+            move || {
+                if is_unset {
+                    READ.set(Some(self))
+                }
+            },
+        );
+    }
+
+    /// What this thread has read since the last call.
+    #[inline]
+    pub(super) fn take() -> Option<Self> {
+        READ.take()
+    }
+
+    pub(crate) fn refusal(self) -> Error {
+        Remedy::Declare.refusing(match self {
+            Self::Time => "an f that reads the time without declaring it",
+            Self::Coefficient => "an f that reads a coefficient which the equation lacks",
+            Self::Parameter => "an f that reads a parameter which the equation lacks",
+        })
     }
 }

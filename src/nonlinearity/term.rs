@@ -22,6 +22,7 @@ pub enum Term {
 pub enum Provenance {
     Written,
     DualNumbers,
+    Symbols,
 }
 
 /// The terms that a nonlinearity gives. At first that is f alone.

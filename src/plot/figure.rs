@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::svg::{self, Anchor};
+use super::svg::{self, Alignment};
 use super::{Curve, Plot};
-use crate::error::{Error, Result};
+use crate::error::{Result, unsupported};
 use crate::files::{self, io_error};
 
 // In pixels.
@@ -30,17 +30,14 @@ impl Figure {
     /// Writes it as an SVG file, and makes the folder if need be.
     ///
     /// # Errors
-    /// [`Error::Unsupported`] unless `path` ends in `.svg`, [`Error::InvalidParameter`] for a bad
-    /// range, and [`Error::Io`].
+    /// [`Error::Unsupported`](crate::Error::Unsupported) unless `path` ends in `.svg`, [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a bad
+    /// range, and [`Error::Io`](crate::Error::Io).
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
             let remedy =
                 "end the name in .svg; a tool such as rsvg-convert makes PNG or PDF of that";
-            return Err(Error::Unsupported {
-                what: "a picture in another format than SVG",
-                remedy,
-            });
+            return Err(unsupported("a picture in another format than SVG", remedy));
         }
         let document = self.draw()?;
         path.parent()
@@ -67,7 +64,7 @@ impl Figure {
         let size = [(660.0, 480.0), (490.0, 410.0), (400.0, 320.0)][columns - 1];
         let (width, top) =
             (size.0 * columns as f64, if self.title.is_empty() { 0.0 } else { 30.0 });
-        let mut page = svg::text(&self.title, (width / 2.0, 20.0), 16, Anchor::Middle);
+        let mut page = svg::text(&self.title, (width / 2.0, 20.0), 16, Alignment::Middle);
         for (index, plot) in self.plots.iter().enumerate() {
             let corner =
                 (size.0 * (index % columns) as f64, top + size.1 * (index / columns) as f64);
@@ -89,7 +86,7 @@ impl Figure {
                 )
             };
             page += &entry.draw(look, &[at(0.0), at(SAMPLE_WIDTH)], &[at(SAMPLE_WIDTH / 2.0)]);
-            page += &svg::text(&entry.label, at(SAMPLE_WIDTH + 8.0), 13, Anchor::Start);
+            page += &svg::text(&entry.label, at(SAMPLE_WIDTH + 8.0), 13, Alignment::Start);
         }
         Ok(svg::document((width, foot + LEGEND_ROW * lines as f64 + 8.0), &page))
     }

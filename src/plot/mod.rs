@@ -27,7 +27,7 @@ pub use curve::Curve;
 pub use figure::Figure;
 pub use panel::Plot;
 
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, require, unsupported};
 use crate::grid::Grid;
 use crate::study::{Convergence, EnergyHistory, Trial};
 use crate::value::Real;
@@ -64,7 +64,8 @@ pub fn slice<R: Real>(
         (0.0..=grid.lengths()[axis]).contains(&(position - grid.origin()[axis])),
         "inside the box",
     )?;
-    let index = ((position - grid.first_position()[axis]) / grid.spacing()[axis]).round() as usize;
+    let index =
+        ((position - grid.0.axes[axis].position(0)) / grid.spacing()[axis]).round() as usize;
     Ok(planes(
         grid,
         [(String::new(), checked(grid, &[], u)?)],
@@ -156,11 +157,11 @@ fn checked<'a, R, const D: usize>(
     leading: &[usize],
     values: &'a ArrayRef<R, impl Dimension>,
 ) -> Result<ArrayViewD<'a, R>> {
-    if grid.ranks().count > 1 {
-        return Err(Error::Unsupported {
-            what: "a picture of a field on several ranks",
-            remedy: "record the run, and draw it afterwards",
-        });
+    if grid.0.ranks.count > 1 {
+        return Err(unsupported(
+            "a picture of a field on several ranks",
+            "record the run, and draw it afterwards",
+        ));
     }
     require("the number of times", 0.0, leading != [0], "at least 1")?;
     let (expected, found) = ([leading, &grid.shape()].concat(), values.shape().to_vec());

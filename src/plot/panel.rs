@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::axis::{Axis, Scale};
 use super::image::{Image, colour_bar};
-use super::svg::{self, Anchor, Point};
+use super::svg::{self, Alignment, Point};
 use super::{Curve, Figure};
 use crate::error::Result;
 
@@ -166,7 +166,7 @@ impl Plot {
             );
             if !text.is_empty() {
                 page += &(svg::line([(at, top), (at, bottom)], FAINT)
-                    + &svg::text(&text, (at, bottom + 16.0), 13, Anchor::Middle));
+                    + &svg::text(&text, (at, bottom + 16.0), 13, Alignment::Middle));
             }
         }
         page += &upright_ticks(y, [top, bottom], left, right);
@@ -176,7 +176,7 @@ impl Plot {
                 frame.image.as_ref().map(|image| image.draw(scales, size, density)).transpose()?;
             let content =
                 image.unwrap_or_default() + &frame.curve.as_ref().map(trace).unwrap_or_default();
-            let caption = svg::text(&frame.caption, (right, top - 8.0), 12, Anchor::End);
+            let caption = svg::text(&frame.caption, (right, top - 8.0), 12, Alignment::End);
             page += &svg::frame(
                 index,
                 self.frames.len(),
@@ -193,20 +193,25 @@ impl Plot {
             &self.title,
             (left + size.0 / 2.0, top - if has_caption { 26.0 } else { 16.0 }),
             14,
-            Anchor::Middle,
+            Alignment::Middle,
         );
         page += &svg::text(
             &self.axes[0].label,
             (left + size.0 / 2.0, bottom + 37.0),
             14,
-            Anchor::Middle,
+            Alignment::Middle,
         );
-        page +=
-            &svg::text(&self.axes[1].label, (left - 64.0, top + size.1 / 2.0), 14, Anchor::Upright);
+        page += &svg::text(
+            &self.axes[1].label,
+            (left - 64.0, top + size.1 / 2.0),
+            14,
+            Alignment::Upright,
+        );
         if self.is_map() {
             page += &svg::window((right + 14.0, top), (14.0, size.1), &colour_bar((14.0, size.1))?);
             page += &upright_ticks(colour, [top, bottom], right + 28.0, right + 28.0);
-            page += &svg::text(&self.axes[2].label, (right + 14.0, top - 14.0), 14, Anchor::Start);
+            page +=
+                &svg::text(&self.axes[2].label, (right + 14.0, top - 14.0), 14, Alignment::Start);
         }
         Ok(page)
     }
@@ -214,7 +219,7 @@ impl Plot {
 
 /// Ticks at `edge`, with grid lines to `far`. With no room for lines, the texts stand on the right.
 fn upright_ticks(scale: Scale, [top, bottom]: [f64; 2], edge: f64, far: f64) -> String {
-    let (side, anchor) = if far > edge { (-1.0, Anchor::End) } else { (1.0, Anchor::Start) };
+    let (side, anchor) = if far > edge { (-1.0, Alignment::End) } else { (1.0, Alignment::Start) };
     let tick = |(share, text): (f64, String)| {
         let at = bottom + share * (top - bottom);
         let mark = |length: f64| svg::line([(edge, at), (edge + side * length, at)], BLACK);

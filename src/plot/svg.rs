@@ -4,7 +4,7 @@ pub(super) type Point = (f64, f64);
 
 /// Which part of a text lies at its point.
 #[derive(Clone, Copy)]
-pub(super) enum Anchor {
+pub(super) enum Alignment {
     Start,
     Middle,
     End,
@@ -13,17 +13,17 @@ pub(super) enum Anchor {
 }
 
 /// Whatever `words` holds, it stays text.
-pub(super) fn text(words: &str, (x, y): Point, size: u32, anchor: Anchor) -> String {
+pub(super) fn text(words: &str, (x, y): Point, size: u32, anchor: Alignment) -> String {
     let is_allowed =
         |letter: &char| !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}');
     let words: String =
         words.chars().map(|letter| if is_allowed(&letter) { letter } else { ' ' }).collect();
     let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let (anchor, angle) = match anchor {
-        Anchor::Start => ("start", 0),
-        Anchor::Middle => ("middle", 0),
-        Anchor::End => ("end", 0),
-        Anchor::Upright => ("middle", -90),
+        Alignment::Start => ("start", 0),
+        Alignment::Middle => ("middle", 0),
+        Alignment::End => ("end", 0),
+        Alignment::Upright => ("middle", -90),
     };
     let place = format!(r#"transform="translate({x:.1} {y:.1}) rotate({angle})" dy=".35em""#);
     format!(r#"<text {place} font-size="{size}" text-anchor="{anchor}">{words}</text>"#) + "\n"

@@ -15,7 +15,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Group, Roo
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Ranks, Reduction, Transport};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unsupported};
 
 /// A communicator, by its place in [`COMMUNICATORS`].
 #[derive(Debug)]
@@ -34,19 +34,19 @@ thread_local! {
 impl Ranks {
     pub(crate) fn of(communicator: &impl Communicator) -> Result<Self> {
         if threading_support() < Threading::Serialized {
-            return Err(Error::Unsupported {
-                what: "an MPI threading level below Serialized",
-                remedy: "start MPI with `mpi::initialize_with_threading(Threading::Serialized)`",
-            });
+            return Err(unsupported(
+                "an MPI threading level below Serialized",
+                "start MPI with `mpi::initialize_with_threading(Threading::Serialized)`",
+            ));
         }
         let ranks: Vec<mpi::Rank> = (0..communicator.size()).collect();
         let members =
             communicator.group().translate_ranks(&ranks, &SimpleCommunicator::world().group());
         let members: Vec<mpi::Rank> =
-            members.into_iter().collect::<Option<_>>().ok_or(Error::Unsupported {
-                what: "a communicator with processes from outside `MPI_COMM_WORLD`",
-                remedy: "start all of them with one `mpirun`",
-            })?;
+            members.into_iter().collect::<Option<_>>().ok_or(unsupported(
+                "a communicator with processes from outside `MPI_COMM_WORLD`",
+                "start all of them with one `mpirun`",
+            ))?;
         static OWNER: OnceLock<Result<ThreadPool>> = OnceLock::new();
         let owner = OWNER
             .get_or_init(|| ThreadPoolBuilder::new().num_threads(1).build().map_err(Error::other));

@@ -10,9 +10,9 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::error::{Error, Result, require};
 use crate::files::io_error;
-use crate::grid::Grid;
-use crate::solver::Solver;
-use crate::value::Value;
+use crate::grid::Domain;
+use crate::solver::{Run, Solver};
+use crate::value::{Real, Value};
 use store::{Axis, Store, TIME};
 
 const FORMAT: u32 = 1;
@@ -60,8 +60,16 @@ impl Recording {
         path: impl AsRef<Path>,
         solver: &Solver<V, D>,
     ) -> Result<Self> {
-        let (path, grid) = (path.as_ref(), solver.equation().grid());
-        let (ranks, is_first) = (grid.ranks(), grid.ranks().rank == 0);
+        Self::create_for(path.as_ref(), &solver.run)
+    }
+
+    /// As [`create`](Self::create), for a [`Run`].
+    ///
+    /// # Errors
+    /// The same.
+    pub fn create_for<R: Real>(path: &Path, run: &Run<R>) -> Result<Self> {
+        let grid = run.equation().domain();
+        let (ranks, is_first) = (grid.ranks, grid.ranks.rank == 0);
         let claim = || {
             std::fs::create_dir_all(path)?;
             if std::fs::read_dir(path)?.next().is_some() {
@@ -77,14 +85,16 @@ impl Recording {
             Ok(())
         })?;
         let fill = || {
-            let mut store = Store::new(path, attributes(solver))?;
+            let mut store = Store::new(path, attributes(run))?;
             store.declare_series(TIME)?;
-            ["u", "v"]
-                .into_iter()
-                .try_for_each(|name| store.declare::<V>(name, &field_axes::<V, D>(grid)))?;
-            for (name, points) in AXES.into_iter().zip(grid.alone().coordinates()) {
+            ["u", "v"].into_iter().try_for_each(|name| {
+                store.declare::<R>(name, run.equation().value.is_complex(), &field_axes(run))
+            })?;
+            for (name, points) in
+                AXES.into_iter().zip((0..grid.count).map(|axis| grid.alone().coordinates(axis)))
+            {
                 let len = points.len() as u64;
-                store.declare::<f64>(name, &[(name.into(), len, len)])?;
+                store.declare::<f64>(name, false, &[(name.into(), len, len)])?;
                 if is_first {
                     store.write(
                         name,
@@ -108,13 +118,21 @@ impl Recording {
         path: impl AsRef<Path>,
         solver: &Solver<V, D>,
     ) -> Result<Self> {
-        let ranks = solver.equation().grid().ranks();
+        Self::resume_for(path.as_ref(), &solver.run)
+    }
+
+    /// As [`resume`](Self::resume), for a [`Run`].
+    ///
+    /// # Errors
+    /// The same.
+    pub fn resume_for<R: Real>(path: &Path, run: &Run<R>) -> Result<Self> {
+        let ranks = run.equation().domain().ranks;
         let open = || {
-            let mut recording = Self { store: Store::open(path.as_ref())?, last: None };
-            recording.check_run(solver)?;
+            let mut recording = Self { store: Store::open(path)?, last: None };
+            recording.check_run(run)?;
             let times = recording.store.read(TIME, 0..recording.store.len())?;
             let kept =
-                times.iter().take_while(|&&time| steps_after(time, solver) > -SAME_TIME).count();
+                times.iter().take_while(|&&time| steps_after(time, run) > -SAME_TIME).count();
             recording.last = times[..kept].last().copied();
             recording.store.set_len(kept as u64).map(|()| recording)
         };
@@ -138,12 +156,20 @@ impl Recording {
         solver: &Solver<V, D>,
         series: &[(&str, f64)],
     ) -> Result<()> {
-        let (ranks, len) = (solver.equation().grid().ranks(), self.store.len());
-        self.check_run(solver)?;
-        let ahead = self.last.map_or(1.0, |last| steps_after(last, solver));
+        self.append_for(&solver.run, series)
+    }
+
+    /// As [`append`](Self::append), for a [`Run`].
+    ///
+    /// # Errors
+    /// The same.
+    pub fn append_for<R: Real>(&mut self, run: &Run<R>, series: &[(&str, f64)]) -> Result<()> {
+        let (ranks, len) = (run.equation().domain().ranks, self.store.len());
+        self.check_run(run)?;
+        let ahead = self.last.map_or(1.0, |last| steps_after(last, run));
         require(
             "the time of a snapshot",
-            solver.time(),
+            run.time(),
             ahead > -SAME_TIME,
             "after that of the last",
         )?;
@@ -152,9 +178,9 @@ impl Recording {
         }
         ranks.agree(self.name_series(series))?;
         self.store.set_len(len + 1)?;
-        let written = self.write_snapshot(solver, series);
+        let written = self.write_snapshot(run, series);
         match written {
-            Ok(()) => self.last = Some(solver.time()),
+            Ok(()) => self.last = Some(run.time()),
             Err(_) => {
                 self.store.set_len(len)?;
                 // Some arrays may already have stated the longer length.
@@ -164,30 +190,21 @@ impl Recording {
         written
     }
 
-    fn write_snapshot<V: Value, const D: usize>(
-        &self,
-        solver: &Solver<V, D>,
-        series: &[(&str, f64)],
-    ) -> Result<()> {
-        let (grid, [w, v]) = (solver.equation().grid(), solver.spectra());
-        self.write_field("u", grid, &solver.discrete.u(w)?)?;
-        self.write_field("v", grid, &solver.discrete.v(v)?)?;
+    fn write_snapshot<R: Real>(&self, run: &Run<R>, series: &[(&str, f64)]) -> Result<()> {
+        let grid = run.equation().domain();
+        self.write_field("u", grid, &run.u()?)?;
+        self.write_field("v", grid, &run.v()?)?;
         let finish = || {
-            let mut all = series.iter().copied().chain([(TIME, solver.time())]);
+            let mut all = series.iter().copied().chain([(TIME, run.time())]);
             all.try_for_each(|(name, value)| self.store.write_last(name, value))?;
             self.store.commit(false)
         };
-        grid.ranks().agree(if grid.ranks().rank == 0 { finish() } else { Ok(()) })
+        grid.ranks.agree(if grid.ranks.rank == 0 { finish() } else { Ok(()) })
     }
 
-    fn write_field<V: Value, const D: usize>(
-        &self,
-        name: &str,
-        grid: &Grid<D>,
-        values: &[V],
-    ) -> Result<()> {
-        let (ranks, slab, thickness) = (grid.ranks(), grid.slab(), self.store.chunk_planes(name)?);
-        let plane: usize = grid.shape()[1..].iter().product();
+    fn write_field<R: Real>(&self, name: &str, grid: &Domain, values: &[R]) -> Result<()> {
+        let (ranks, slab, thickness) = (grid.ranks, grid.slab(), self.store.chunk_planes(name)?);
+        let plane = values.len() / slab.len().max(1);
         let write_from = |first: usize| {
             let end = slab.end.min((first + 1).next_multiple_of(thickness));
             let part = &values[(first - slab.start) * plane..(end - slab.start) * plane];
@@ -239,14 +256,14 @@ impl Recording {
         }
     }
 
-    fn check_run<V: Value, const D: usize>(&self, solver: &Solver<V, D>) -> Result<()> {
-        let own = attributes(solver);
+    fn check_run<R: Real>(&self, run: &Run<R>) -> Result<()> {
+        let own = attributes(run);
         match IDENTITY.into_iter().find(|key| self.store.attributes.get(*key) != own.get(*key)) {
             Some(key) => Err(self.refusal(format!(
                 "it is the recording of another run, whose `{key}` differs; name another folder"
             ))),
             None if self.store.attributes.get("tau").and_then(Json::as_f64).map(f64::signum)
-                != Some(solver.tau().signum()) =>
+                != Some(run.tau().signum()) =>
             {
                 Err(self.refusal("its time runs the other way; name another folder".into()))
             }
@@ -263,39 +280,42 @@ impl Recording {
 const SAME_TIME: f64 = 1e-6;
 
 /// How many steps the solver's time lies after `time`.
-fn steps_after<V: Value, const D: usize>(time: f64, solver: &Solver<V, D>) -> f64 {
-    (solver.time() - time) / solver.tau()
+fn steps_after<R: Real>(time: f64, run: &Run<R>) -> f64 {
+    (run.time() - time) / run.tau()
 }
 
-fn field_axes<V: Value, const D: usize>(grid: &Grid<D>) -> Vec<Axis> {
-    let (planes, plane_bytes) =
-        (grid.shape()[0], grid.shape()[1..].iter().product::<usize>() * size_of::<V>());
+fn field_axes<R: Real>(run: &Run<R>) -> Vec<Axis> {
+    let (grid, value) = (run.equation().domain(), run.equation().value_type());
+    let (planes, plane_bytes) = (
+        grid.shape()[0],
+        grid.shape()[1..].iter().product::<usize>() * value.components() * size_of::<R>(),
+    );
     let chunks =
-        planes.div_ceil((CHUNK_BYTES / plane_bytes).max(1)).next_multiple_of(grid.ranks().count);
+        planes.div_ceil((CHUNK_BYTES / plane_bytes).max(1)).next_multiple_of(grid.ranks.count);
     let space = AXES.into_iter().map(String::from).zip(grid.shape());
     let names =
         (0..).map(|depth| if depth == 0 { "field".into() } else { format!("field{depth}") });
     let mut axes: Vec<Axis> = space
-        .chain(names.zip(V::axes()))
+        .chain(names.zip(value.axes().to_vec()))
         .map(|(name, len)| (name, len as u64, len as u64))
         .collect();
     axes[0].2 = planes.div_ceil(chunks) as u64;
     [vec![(TIME.into(), 0, 1)], axes].concat()
 }
 
-fn attributes<V: Value, const D: usize>(solver: &Solver<V, D>) -> Map<String, Json> {
-    let (equation, grid) = (solver.equation(), solver.equation().grid());
+fn attributes<R: Real>(run: &Run<R>) -> Map<String, Json> {
+    let (equation, grid) = (run.equation(), run.equation().domain());
     let attributes = [
         ("roughwave_recording", json!(FORMAT)),
-        ("run", json!(format!("{:016x}", solver.run))),
-        ("value_type", json!(V::spelling())),
+        ("run", json!(format!("{:016x}", run.origin.id))),
+        ("value_type", json!(equation.value.spelling::<R>())),
         ("shape", json!(grid.shape()[..])),
-        ("lengths", json!(grid.lengths()[..])),
-        ("origin", json!(grid.origin()[..])),
-        ("boundaries", json!(grid.boundaries().map(|boundary| boundary.to_string()).join(","))),
-        ("scheme", json!(solver.scheme.to_string())),
-        ("tau", json!(solver.tau())),
-        ("shift", json!(solver.shift())),
+        ("lengths", json!(grid.each(|axis| axis.length))),
+        ("origin", json!(grid.each(|axis| axis.origin))),
+        ("boundaries", json!(grid.each(|axis| axis.boundary.to_string()).join(","))),
+        ("scheme", json!(run.scheme().to_string())),
+        ("tau", json!(run.tau())),
+        ("shift", json!(run.shift())),
         ("mass", json!(equation.masses)),
         ("damping", json!(equation.damping)),
         ("sponge", json!(u8::from(equation.sponge.is_some()))),

@@ -16,7 +16,7 @@ use zarrs::filesystem::FilesystemStore;
 
 use crate::error::Result;
 use crate::files::{Durability, io_error, replace};
-use crate::value::{Real, Value, is_complex};
+use crate::value::Real;
 
 /// The name of the axis along which arrays grow.
 pub(super) const TIME: &str = "t";
@@ -60,16 +60,20 @@ impl Store {
         read().map_err(|cause| io_error(path, cause))
     }
 
-    /// Describes an array of the real or complex type inside `V`. Nothing is written.
-    pub(super) fn declare<V: Value>(&mut self, name: &str, axes: &[Axis]) -> Result<()> {
-        let (data_type, nan) = match (is_complex::<V>(), size_of::<V::Real>()) {
+    /// Describes an array of real or complex numbers. Nothing is written.
+    pub(super) fn declare<R: Real>(
+        &mut self,
+        name: &str,
+        is_complex: bool,
+        axes: &[Axis],
+    ) -> Result<()> {
+        let (data_type, nan) = match (is_complex, size_of::<R>()) {
             (false, 4) => (data_type::float32(), 1),
             (false, _) => (data_type::float64(), 1),
             (true, 4) => (data_type::complex64(), 2),
             (true, _) => (data_type::complex128(), 2),
         };
-        let fill =
-            zarrs::array::FillValue::new(cast_slice(&vec![V::Real::of(f64::NAN); nan]).to_vec());
+        let fill = zarrs::array::FillValue::new(cast_slice(&vec![R::of(f64::NAN); nan]).to_vec());
         let (shape, chunk): (Vec<u64>, Vec<u64>) =
             axes.iter().map(|(_, len, chunk)| (*len, *chunk)).unzip();
         let mut builder = ArrayBuilder::new(shape, chunk, data_type, fill);
@@ -81,7 +85,7 @@ impl Store {
     }
 
     pub(super) fn declare_series(&mut self, name: &str) -> Result<()> {
-        self.declare::<f64>(name, &[(TIME.into(), 0, SERIES_CHUNK)])
+        self.declare::<f64>(name, false, &[(TIME.into(), 0, SERIES_CHUNK)])
     }
 
     /// Drops the descriptions of all series but time.

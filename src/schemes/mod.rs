@@ -43,7 +43,5 @@ pub use trigonometric::Trigonometric;
 pub use verlet::Verlet;
 pub use warped_gauss::WarpedGauss;
 
-pub(crate) use integrator::{StabilityBounds, one_step};
-pub(crate) use midpoint::midpoint_recipes;
-pub(crate) use scheme::Form;
-pub(crate) use symmetrize::{estimate_recipes, filter_recipes};
+use integrator::StabilityBounds;
+use scheme::Form;

@@ -3,10 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::integrator::one_step;
+use super::midpoint::midpoint_recipes;
 use super::stoermer::stoermer_step;
-use super::symmetrize::two_step;
+use super::symmetrize::{estimate_recipes, filter_recipes, two_step};
 use super::{Guard, Integrator};
-use crate::formula::Recipe;
+use crate::error::{Remedy, Result, unsupported};
+use crate::formula::{Recipe, Repeat};
+use crate::value::Real;
 
 /// An [`Integrator`], alone or in an adapter, with its type erased.
 ///
@@ -21,12 +25,12 @@ use crate::formula::Recipe;
 /// ```
 #[derive(Clone)]
 pub struct Scheme {
-    pub(crate) integrator: Arc<dyn Integrator>,
-    pub(crate) form: Form,
+    pub(super) integrator: Arc<dyn Integrator>,
+    pub(super) form: Form,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Form {
+pub(super) enum Form {
     OneStep,
     TwoStep { filtered: bool, guard: Guard },
     Stoermer,
@@ -47,6 +51,54 @@ impl Scheme {
 
     pub(crate) fn has_two_levels(&self) -> bool {
         matches!(self.form, Form::TwoStep { .. } | Form::Stoermer)
+    }
+
+    /// One step from one level: one recipe, or the four of the implicit midpoint.
+    pub(crate) fn one_level_step(&self, tau: f64, repeat: Repeat, has_sponge: bool) -> Vec<Recipe> {
+        match self.form {
+            Form::Midpoint => midpoint_recipes(&*self.integrator, tau).into(),
+            _ => vec![one_step(&*self.integrator, tau, repeat, has_sponge)],
+        }
+    }
+
+    pub(crate) fn is_filtered(&self) -> bool {
+        matches!(self.form, Form::TwoStep { filtered: true, .. })
+    }
+
+    /// If the parasite is measured: whether it can end a run.
+    pub(crate) fn parasite_stops(&self) -> Option<bool> {
+        let Form::TwoStep { filtered, guard } = self.form else { return None };
+        (filtered || guard != Guard::Off).then_some(guard == Guard::Stop)
+    }
+
+    /// Two that estimate the parasite, then the filter's if there is one.
+    pub(crate) fn parasite_recipes(&self, tau: f64) -> Vec<Recipe> {
+        let (psi, is_filtered) = (&*self.integrator, self.is_filtered());
+        let filter = is_filtered.then(|| filter_recipes(psi, tau));
+        estimate_recipes(psi, tau, is_filtered)
+            .into_iter()
+            .chain(filter.into_iter().flatten())
+            .collect()
+    }
+
+    /// Refuses a form that would not converge in this precision.
+    pub(crate) fn check<R: Real>(&self) -> Result<()> {
+        match self.form {
+            Form::Stoermer if self.order() == 0 => Err(unsupported(
+                "`Stoermer` on an integrator whose u has order 1, which would not converge,",
+                "use `Symmetrize`, or state a higher `order_in_u` if it has one",
+            )),
+            Form::Stoermer if size_of::<R>() < size_of::<f64>() => Err(unsupported(
+                "`Stoermer` in f32, where round-off would swamp its second differences,",
+                "use f64, or `Symmetrize`",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses `what`, unless it is an explicit one-step scheme.
+    pub(crate) fn require_explicit(&self, what: &'static str) -> Result<()> {
+        if self.form == Form::OneStep { Ok(()) } else { Err(Remedy::Splitting.refusing(what)) }
     }
 
     /// The step from two levels, if the scheme has one.

@@ -1,43 +1,21 @@
 //! Changing a run between steps.
 //!
-//! Every change ends in [`Solver::restart`], which drops all that was worked out from the old state.
-
-use ndarray::{ArrayRef, Dimension};
+//! Every change ends in [`Run::restart`], which drops all that was worked out from the old state.
 
 use super::builder::check_combination;
+use super::origin::Origin;
 use super::programs::Programs;
-use super::{Neighbour, Shown, Solver};
+use super::{Neighbour, Run, Shown};
 use crate::engine::Moment;
-use crate::equation::Anchor;
+use crate::equation::Occasion;
 use crate::error::{Result, require, require_finite};
 use crate::formula::Level;
 use crate::simd::dispatch;
-use crate::value::{Real, Value};
+use crate::value::Real;
 
-impl<V: Value, const D: usize> Solver<V, D> {
-    /// Sets the [parameters](crate::KleinGordon::with_parameters) that f reads, from the time shown on.
-    ///
-    /// After this or any other change, a two-step scheme starts again with a one-step step. So for a
-    /// change at every step, use a one-step scheme.
-    ///
-    /// ```
-    /// use roughwave::prelude::*;
-    ///
-    /// let grid = Grid::new([1], [1.0])?;
-    /// let push = Force::in_space(|_: f64, at| at.parameter(0));
-    /// let equation = KleinGordon::new(grid, push).with_parameters(&[2.0]);
-    /// let mut solver = Solver::new(equation, Strang, 0.1, &grid.sample(|_| 0.0), &grid.sample(|_| 0.0))?;
-    /// solver.advance_to(1.0)?;
-    /// solver.set_parameters(&[-1.0])?;
-    /// solver.advance_to(3.0)?;
-    /// assert!(solver.v()[0].abs() < 1e-14);
-    /// # Ok::<(), roughwave::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// The error that ended this run, if any. [`Error::InvalidParameter`](crate::Error::InvalidParameter)
-    /// unless there are as many values as before, all finite. Any refusal of f by the boundaries or by
-    /// its [check](crate::SolverBuilder::check_nonlinearity). The solver is then unchanged.
+impl<R: Real> Run<R> {
+    /// As [`Solver::set_parameters`](crate::Solver::set_parameters).
+    #[inline(never)]
     pub fn set_parameters(&mut self, values: &[f64]) -> Result<()> {
         self.check_sound()?;
         let old = self.equation().parameters();
@@ -47,101 +25,105 @@ impl<V: Value, const D: usize> Solver<V, D> {
             values.len() == old.len(),
             "that of `with_parameters`",
         )?;
-        if self.discrete.grid().ranks().all(values == old) {
+        if self.discrete.domain().ranks.all(values == old) {
             return Ok(());
         }
         let mut changed = self.discrete.clone();
         changed.set_parameters(values)?;
-        let (time, tau) = (self.time(), self.tau());
-        changed.set_background(Anchor { time, tau, shift: self.shift() })?;
+        changed.set_background(Occasion {
+            time: self.time(),
+            tau: self.tau(),
+            shift: self.shift(),
+        })?;
         if self.is_check_due() {
-            let (grid, [w, spectrum]) = (self.discrete.grid(), self.spectra());
-            let (u, v) = (self.discrete.u(w)?, self.discrete.v(spectrum)?);
-            changed.check_nonlinearity([grid.view(&u), grid.view(&v)], spectrum, time, tau)?;
+            let [u, v] = self.discrete.fields(self.state())?;
+            changed.check_forces(&u, self.time())?;
+            changed.check_derivatives([&u, &v], self.state()[1], self.time(), self.tau())?;
         }
-        self.changes = self.changes.map(|count| count + 1);
-        let old = std::mem::replace(&mut self.discrete, changed);
-        self.restart(self.moment_shown());
-        let [w, _] = self.engine.state_mut(self.binding.place(Level::Now));
-        self.discrete.move_from(old.curve.as_ref().map(|curve| &curve.spectrum), w);
-        Ok(())
+        self.change(|run| {
+            run.changes = run.changes.map(|count| count + 1);
+            let old = std::mem::replace(&mut run.discrete, changed);
+            run.restart(run.moment_shown());
+            let [w, _] = run.engine.state_mut(run.binding.place(Level::Now));
+            run.discrete.spectra[0].adopt(old.spectra[0].background.curve.as_deref(), w);
+        })
     }
 
-    /// Multiplies u by `of_u` and v by `of_v`. It takes no FFT.
-    ///
-    /// # Errors
-    /// The error that ended this run, if any. [`Error::InvalidParameter`](crate::Error::InvalidParameter)
-    /// if a factor or the result is not finite, or if u would lose its jump or wall values. The solver
-    /// is then unchanged.
+    /// As [`Solver::scale_fields`](crate::Solver::scale_fields).
+    #[inline(never)]
     pub fn scale_fields(&mut self, of_u: f64, of_v: f64) -> Result<()> {
         self.check_sound()?;
         let (grid, limit) =
-            (self.discrete.grid(), self.discrete.spectra.layout().largest_value::<V::Real>());
+            (self.discrete.domain(), self.discrete.spectra[0].layout().largest_value::<R>());
         require(
             "the factor of u",
             of_u,
             of_u == 1.0 || !grid.has_ramp(),
             "1 with a jump or wall values",
         )?;
-        for (factor, spectrum) in [of_u, of_v].into_iter().zip(self.spectra()) {
+        for (factor, spectrum) in [of_u, of_v].into_iter().zip(self.state()) {
             require_finite("a factor", factor)?;
-            let fits = |fits: bool, value: &V::Real| {
-                fits & ((factor * value.widen()).abs() <= limit.widen())
-            };
-            let fits = factor.abs() <= 1.0 || grid.ranks().all(spectrum.fold(true, fits));
+            let fits =
+                |fits: bool, value: &R| fits & ((factor * value.widen()).abs() <= limit.widen());
+            let fits = factor.abs() <= 1.0 || grid.ranks.all(spectrum.fold(true, fits));
             require("a factor", factor, fits, "small enough to keep the fields finite")?;
         }
-        self.restart(self.moment_shown());
-        let [mut w, v] = self.engine.state_mut(self.binding.place(Level::Now));
-        for (factor, mut spectrum) in [(of_u, w.view_mut()), (of_v, v.reborrow())] {
-            if factor != 1.0 {
+        self.change(|run| {
+            run.restart(run.moment_shown());
+            let state = run.engine.state_mut(run.binding.place(Level::Now));
+            for ((factor, mut spectrum), spectra) in [of_u, of_v]
+                .into_iter()
+                .zip(state)
+                .zip(&run.discrete.spectra)
+                .filter(|((factor, _), _)| *factor != 1.0)
+            {
                 for mut slots in spectrum.rows_mut() {
                     scale(slots.as_slice_mut().expect("spectra are contiguous"), factor);
                 }
+                if let Some(curve) = &spectra.background.curve {
+                    spectrum.scaled_add(R::of(factor - 1.0), &**curve);
+                }
             }
-        }
-        if let Some(curve) = &self.discrete.curve {
-            w.scaled_add(Real::of(of_u - 1.0), &curve.spectrum);
-        }
-        Ok(())
+        })
     }
 
-    /// Replaces u and v at the time shown.
-    ///
-    /// # Errors
-    /// The error that ended this run, if any. [`Error::ShapeMismatch`](crate::Error::ShapeMismatch) or
-    /// [`Error::NonFiniteData`](crate::Error::NonFiniteData) for a bad array. Any refusal of f by its
-    /// [check](crate::SolverBuilder::check_nonlinearity). The solver is then unchanged.
-    pub fn set_fields(
-        &mut self,
-        u: &ArrayRef<V, impl Dimension>,
-        v: &ArrayRef<V, impl Dimension>,
-    ) -> Result<()> {
+    /// As [`Solver::set_fields`](crate::Solver::set_fields).
+    #[inline(never)]
+    pub fn set_fields(&mut self, u: &[R], v: &[R]) -> Result<()> {
         self.check_sound()?;
-        let [mut w, spectrum] = self.discrete.spectra.analyse_pair(["u", "v"], u, v)?;
+        let state =
+            [self.discrete.spectra[0].analyse("u", u)?, self.discrete.spectra[1].analyse("v", v)?];
         if self.is_check_due() {
-            let grid = self.discrete.grid();
-            let data = [grid.checked("u", u)?, grid.checked("v", v)?];
-            self.discrete.check_nonlinearity(data, spectrum.view(), self.time(), self.tau())?;
+            self.discrete.check_forces(u, self.time())?;
+            self.discrete.check_derivatives([u, v], state[1].view(), self.time(), self.tau())?;
         }
-        self.changes = self.changes.map(|count| count + 1);
-        self.discrete.move_from(None, w.view_mut());
-        self.restart(self.moment_shown());
-        for (mut stored, new) in
-            self.engine.state_mut(self.binding.place(Level::Now)).into_iter().zip([w, spectrum])
-        {
-            stored.assign(&new);
-        }
-        Ok(())
+        self.change(|run| {
+            run.changes = run.changes.map(|count| count + 1);
+            run.restart(run.moment_shown());
+            let stored = run.engine.state_mut(run.binding.place(Level::Now));
+            stored.into_iter().zip(state).for_each(|(mut stored, new)| stored.assign(&new));
+        })
     }
 
-    /// Goes on from the time shown with the step `tau`. It compiles the scheme anew.
-    ///
-    /// A symmetric scheme keeps the energy over long times only while τ is fixed.
-    ///
-    /// # Errors
-    /// The error that ended this run, if any, and any refusal of `tau` by
-    /// [`SolverBuilder::start`](crate::SolverBuilder::start). The solver is then unchanged.
+    /// As [`Solver::branch`](crate::Solver::branch).
+    #[inline(never)]
+    pub fn branch(&self, u: &[R], v: &[R]) -> Result<Self> {
+        let mut branch = Self { changes: self.changes.map(|_| 0), ..self.clone() };
+        branch.set_fields(u, v)?;
+        let numbers = [self.time(), self.tau(), self.shift()];
+        branch.origin = Origin::of(&self.discrete, &self.scheme, [u, v], numbers, false)?.into();
+        Ok(branch)
+    }
+
+    /// Makes a change, unless the step would then be unstable.
+    fn change(&mut self, change: impl FnOnce(&mut Self)) -> Result<()> {
+        let before = self.scheme.stability_bound().map(|_| self.clone());
+        change(self);
+        self.check_stability(self.tau()).inspect_err(|_| _ = before.map(|before| *self = before))
+    }
+
+    /// As [`Solver::set_tau`](crate::Solver::set_tau).
+    #[inline(never)]
     pub fn set_tau(&mut self, tau: f64) -> Result<()> {
         self.check_sound()?;
         if tau == self.tau() {

@@ -3,11 +3,11 @@
 //! The parasite grows at a rate of at most R = √max|f′ + μ|, so R sets every scale here.
 
 use super::method::Attempt;
-use crate::engine::{Binding, Engine, LinearPart, Moment, Program};
+use crate::engine::{Binding, Engine, Moment, Program};
 use crate::error::{Error, Result};
-use crate::formula::{Level, Recipe};
+use crate::formula::Level;
 use crate::fourier::Spectrum;
-use crate::schemes::{Form, Guard, Scheme, estimate_recipes, filter_recipes};
+use crate::schemes::Scheme;
 use crate::value::{Real, epsilon};
 
 /// The relative size at which an unfiltered run ends: the least, and the most.
@@ -29,7 +29,7 @@ const JUMP: f64 = 1.5;
 /// The guard and the filter of a two-step scheme.
 #[derive(Clone)]
 pub(super) struct Watch<R> {
-    /// Two that estimate the parasite, then the filter's if there is one.
+    /// Those of [`Scheme::parasite_recipes`]. They are compiled when they are first needed.
     programs: Vec<Program<R>>,
     stops: bool,
     record: Record,
@@ -57,24 +57,12 @@ struct Record {
 }
 
 impl<R: Real> Watch<R> {
-    pub(super) fn recipes(scheme: &Scheme, tau: f64) -> Vec<Recipe> {
-        let psi = &*scheme.integrator;
-        match scheme.form {
-            Form::TwoStep { filtered: true, .. } => estimate_recipes(psi, tau, true)
-                .into_iter()
-                .chain(filter_recipes(psi, tau))
-                .collect(),
-            Form::TwoStep { guard: Guard::Stop | Guard::Watch, .. } => {
-                estimate_recipes(psi, tau, false).into()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    /// Takes the programs of [`Self::recipes`].
-    pub(super) fn new(scheme: &Scheme, programs: Vec<Program<R>>) -> Option<Self> {
-        let stops = matches!(scheme.form, Form::TwoStep { guard: Guard::Stop, .. });
-        (!programs.is_empty()).then(|| Self { programs, stops, record: Record::default() })
+    pub(super) fn new(scheme: &Scheme) -> Option<Self> {
+        scheme.parasite_stops().map(|stops| Self {
+            programs: Vec::new(),
+            stops,
+            record: Record::default(),
+        })
     }
 
     /// The last measure of the parasite.
@@ -110,9 +98,9 @@ impl<R: Real> Watch<R> {
     }
 
     /// Measures and filters if that is due after the step that has reached `moment`.
-    #[inline(never)]
     pub(super) fn after_step(
         &mut self,
+        scheme: &Scheme,
         engine: &mut Engine<R>,
         binding: Binding,
         moment: Moment,
@@ -129,6 +117,13 @@ impl<R: Real> Watch<R> {
             return Ok(());
         }
         record.note_rate(rate, step, tau);
+        if self.programs.is_empty() {
+            self.programs = engine.compile(
+                &scheme.to_string(),
+                moment.tau,
+                &scheme.parasite_recipes(moment.tau),
+            )?;
+        }
         let (estimate, filter) = self.programs.split_at(2);
         let run_all = |engine: &mut Engine<R>, programs: &[Program<R>]| {
             programs
@@ -194,9 +189,8 @@ fn norm<R: Real>(
     rate: f64,
     without_mean: bool,
 ) -> f64 {
-    let LinearPart { frequencies, shift, .. } = &engine.linear;
-    let [mean, rest] = frequencies.weighted_power(u, |square| (square + shift).abs() + rate * rate);
+    let (flow, shift) = (&engine.flow, engine.flow.shift);
+    let [mean, rest] = flow.weighted_power(u, |square| (square + shift).abs() + rate * rate);
     let share_of_mean = if without_mean { 1e3 * epsilon::<R>() } else { 1.0 };
-    (frequencies.weighted_power(v, |_| 1.0).iter().sum::<f64>() + rest + share_of_mean * mean)
-        .sqrt()
+    (flow.weighted_power(v, |_| 1.0).iter().sum::<f64>() + rest + share_of_mean * mean).sqrt()
 }

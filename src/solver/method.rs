@@ -2,17 +2,13 @@
 
 use crate::engine::{Binding, Engine, Moment, Outcome, Program};
 use crate::error::{Error, Result};
-use crate::formula::{Recipe, Repeat};
-use crate::schemes::{Form, Scheme, midpoint_recipes, one_step};
 use crate::value::{Real, epsilon};
 
 const MOST_ROUNDS: u32 = 100;
 
+/// The programs of a scheme's [step](crate::schemes::Scheme::one_level_step).
 #[derive(Clone)]
-pub(super) enum Method<R> {
-    Explicit(Program<R>),
-    Midpoint { guess: Program<R>, round: Program<R>, finish: [Program<R>; 2] },
-}
+pub(super) struct Method<R>(pub(super) std::sync::Arc<[Program<R>]>);
 
 /// The step under way, as errors name it.
 #[derive(Clone, Copy)]
@@ -32,33 +28,9 @@ impl Attempt {
 }
 
 impl<R: Real> Method<R> {
-    /// `repeated` says that one such step will follow another.
-    pub(super) fn recipes(
-        scheme: &Scheme,
-        tau: f64,
-        repeated: bool,
-        has_sponge: bool,
-    ) -> Vec<Recipe> {
-        match scheme.form {
-            Form::Midpoint => midpoint_recipes(&*scheme.integrator, tau).into(),
-            _ => vec![one_step(
-                &*scheme.integrator,
-                tau,
-                if repeated { Repeat::Stepping } else { Repeat::Never },
-                has_sponge,
-            )],
-        }
-    }
-
-    /// Takes the programs of [`Self::recipes`].
-    pub(super) fn new(scheme: &Scheme, programs: &mut impl Iterator<Item = Program<R>>) -> Self {
-        let mut next = || programs.next().expect("one program for each recipe");
-        match scheme.form {
-            Form::Midpoint => {
-                Self::Midpoint { guess: next(), round: next(), finish: [next(), next()] }
-            }
-            _ => Self::Explicit(next()),
-        }
+    /// The least evaluations of f. An iteration has two rounds or more.
+    pub(super) fn evaluations(&self) -> usize {
+        self.0.iter().map(Program::evaluations).sum::<usize>() * self.0.len().min(2)
     }
 
     /// Steps from `Now` to `Next`.
@@ -70,14 +42,10 @@ impl<R: Real> Method<R> {
         attempt: Attempt,
     ) -> Result<()> {
         let mut run = |program| engine.run(program, binding, moment);
-        match self {
-            Self::Explicit(program) => attempt.check(run(program)),
-            Self::Midpoint { guess, round, finish } => {
-                attempt.check(run(guess))?;
-                iterate(|| run(round), epsilon::<R>(), attempt)?;
-                finish.iter().try_for_each(|part| attempt.check(run(part)))
-            }
-        }
+        attempt.check(run(&self.0[0]))?;
+        let [_guess, round, finish @ ..] = &*self.0 else { return Ok(()) };
+        iterate(|| run(round), epsilon::<R>(), attempt)?;
+        finish.iter().try_for_each(|part| attempt.check(run(part)))
     }
 }
 

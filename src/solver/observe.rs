@@ -1,111 +1,74 @@
-//! Reading a solver's state. Nothing here changes a later result.
+//! Reading a run's state. Nothing here changes a later result.
 
-use ndarray::{Array, Array2, Dim, Dimension};
-use num_complex::Complex;
+use ndarray::Array2;
 
-use super::{Shown, Solver};
+use super::{Run, Shown};
 use crate::equation::{Energy, Statistics};
-use crate::error::Result;
+use crate::error::{Result, unsupported};
 use crate::formula::Level;
 use crate::fourier::Spectrum;
-use crate::value::{Real, Value};
+use crate::grid::Spectra;
+use crate::value::{Real, ValueType};
 
-impl<V: Value, const D: usize> Solver<V, D> {
-    /// The field u at [`time`](Self::time). It is always finite. Each call is an inverse FFT.
-    ///
-    /// # Panics
-    /// If the memory for the array runs out.
-    pub fn u(&self) -> Array<V, Dim<[usize; D]>>
-    where
-        Dim<[usize; D]>: Dimension,
-    {
-        self.field(self.discrete.u(self.spectra()[0]))
+impl<R: Real> Run<R> {
+    /// As [`Solver::u`](crate::Solver::u).
+    #[inline(never)]
+    pub fn u(&self) -> Result<Vec<R>> {
+        self.discrete.spectra[0].points(self.state()[0])
     }
 
-    /// The rate v = u_t, as [`u`](Self::u).
-    pub fn v(&self) -> Array<V, Dim<[usize; D]>>
-    where
-        Dim<[usize; D]>: Dimension,
-    {
-        self.field(self.discrete.v(self.spectra()[1]))
+    /// As [`Solver::v`](crate::Solver::v).
+    #[inline(never)]
+    pub fn v(&self) -> Result<Vec<R>> {
+        self.discrete.spectra[1].points(self.state()[1])
     }
 
-    /// The energy ∫ |v|²/2 + |∇u|²/2 + m²|u|²/2 + V(u).
-    ///
-    /// # Errors
-    /// [`Error::MissingTerm`](crate::Error::MissingTerm) if the nonlinearity has no potential, and
-    /// [`Error::NonFiniteResult`](crate::Error::NonFiniteResult) if the sum is not finite.
-    pub fn energy(&self) -> Result<f64> {
-        Ok(self.energy_parts()?.total())
-    }
-
-    /// The energy, split into its kinetic, gradient and potential parts.
-    ///
-    /// # Errors
-    /// As [`energy`](Self::energy).
+    /// As [`Solver::energy_parts`](crate::Solver::energy_parts).
+    #[inline(never)]
     pub fn energy_parts(&self) -> Result<Energy> {
-        self.discrete.energy(self.spectra(), self.time())
+        self.discrete.energy(self.state(), self.time())
     }
 
-    /// The energy at each point, |v|²/2 + |∇u|²/2 + m²|u|²/2 + V(u). It takes an FFT for each term.
-    ///
-    /// With a dispersion law Λ, the second term is u·Λu/2.
-    ///
-    /// # Errors
-    /// As [`energy`](Self::energy).
-    pub fn energy_density(&self) -> Result<Array<f64, Dim<[usize; D]>>>
-    where
-        Dim<[usize; D]>: Dimension,
-    {
-        Ok(self
-            .discrete
-            .grid()
-            .array_from(self.discrete.energy_density(self.spectra(), self.time())?))
+    /// As [`Solver::energy_density`](crate::Solver::energy_density).
+    #[inline(never)]
+    pub fn energy_density(&self) -> Result<Vec<f64>> {
+        self.discrete.energy_density(self.state(), self.time())
     }
 
-    /// The means, variances and energies of each real component. A complex field has two.
-    ///
-    /// It takes no FFT, unless there are Dirichlet walls, wall values or a jump.
-    ///
-    /// # Errors
-    /// [`Error::NonFiniteResult`](crate::Error::NonFiniteResult) if a sum overflows.
+    /// As [`Solver::statistics`](crate::Solver::statistics).
+    #[inline(never)]
     pub fn statistics(&self) -> Result<Vec<Statistics>> {
-        self.discrete.statistics(self.spectra())
+        self.discrete.statistics(self.state())
     }
 
-    /// u and v at any `position` in the box, by the series that the solver holds.
-    ///
-    /// It costs a fraction of [`u`](Self::u), once a first call has listed the modes. A periodic axis
-    /// takes any coordinate.
-    ///
-    /// # Errors
-    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if a coordinate is not finite, or
-    /// lies beyond a wall.
-    pub fn at(&self, position: [f64; D]) -> Result<(V, V)> {
-        let [w, v] = self.spectra();
-        let [u, v] = self
-            .discrete
-            .spectra
-            .interpolate([self.discrete.with_curve(w).view(), v.reborrow()], position)?;
-        Ok((u, v))
+    /// As [`Solver::at`](crate::Solver::at).
+    #[inline(never)]
+    pub fn at(&self, position: &[f64]) -> Result<[Vec<R>; 2]> {
+        Spectra::interpolate(
+            [0, 1].map(|part| (&self.discrete.spectra[part], self.state()[part])),
+            position,
+        )
     }
 
-    /// The momentum −∫ v·∇u.
-    ///
-    /// # Errors
-    /// [`Error::NonFiniteResult`](crate::Error::NonFiniteResult) if it overflows.
-    pub fn momentum(&self) -> Result<[f64; D]> {
-        self.discrete.momentum(self.spectra())
+    /// As [`Solver::momentum`](crate::Solver::momentum).
+    #[inline(never)]
+    pub fn momentum(&self) -> Result<Vec<f64>> {
+        self.discrete.momentum(self.state())
     }
 
-    /// The share of the waves' energy that lies in the shortest ones: is the grid fine enough?
-    ///
-    /// The shortest are those in the top third of the wavenumbers that f drives, along any axis.
-    /// The energy is that of the linear equation. A resolved smooth field has a share below 1e-12,
-    /// and its square root is roughly the grid's relative error. Above 0.01 the field is hardly
-    /// resolved, or jumps at the edge of a periodic box. It takes no FFT.
+    /// As [`Solver::short_wave_share`](crate::Solver::short_wave_share).
+    #[inline(never)]
     pub fn short_wave_share(&self) -> f64 {
-        self.discrete.short_wave_share(self.spectra())
+        self.discrete.short_wave_share(self.state())
+    }
+
+    /// As [`Solver::charge`](crate::Solver::charge).
+    #[inline(never)]
+    pub fn charge(&self) -> Result<f64> {
+        if self.equation().value != ValueType::COMPLEX {
+            return Err(unsupported("the charge of this field", "it needs one complex field"));
+        }
+        self.discrete.charge(self.state())
     }
 
     pub(super) fn shown_level(&self) -> Level {
@@ -113,31 +76,12 @@ impl<V: Value, const D: usize> Solver<V, D> {
     }
 
     /// The state shown, without its background.
-    pub(crate) fn spectra(&self) -> [Spectrum<'_, V::Real>; 2] {
+    pub(crate) fn state(&self) -> [Spectrum<'_, R>; 2] {
         self.engine.state(self.binding.place(self.shown_level()))
     }
 
-    /// The same, as [`Spectra`](crate::grid::Spectra) would give it.
-    pub(crate) fn whole_spectra(&self) -> [Array2<V::Real>; 2] {
-        let [w, v] = self.spectra();
-        [self.discrete.with_curve(w).into_owned(), v.to_owned()]
-    }
-
-    fn field(&self, values: Result<Vec<V>>) -> Array<V, Dim<[usize; D]>>
-    where
-        Dim<[usize; D]>: Dimension,
-    {
-        // Every stored coefficient was checked to be small enough to sum.
-        self.discrete.grid().array_from(values.unwrap_or_else(|error| panic!("{error}")))
-    }
-}
-
-impl<R: Real, const D: usize> Solver<Complex<R>, D> {
-    /// The charge Im ∫ ū v, which an f of the form g(|u|)u conserves.
-    ///
-    /// # Errors
-    /// [`Error::NonFiniteResult`](crate::Error::NonFiniteResult) if it overflows.
-    pub fn charge(&self) -> Result<f64> {
-        self.discrete.charge(self.spectra())
+    /// The same without its ramp alone, so that runs with other curves can be compared.
+    pub(crate) fn whole_state(&self) -> [Array2<R>; 2] {
+        [0, 1].map(|part| self.discrete.spectra[part].with_curve(self.state()[part]).into_owned())
     }
 }

@@ -3,13 +3,13 @@
 use std::ops::ControlFlow;
 
 use super::builder::check_combination;
-use super::method::{Attempt, Method};
+use super::method::Attempt;
 use super::programs::Programs;
-use super::{Neighbour, Shown, Solver};
+use super::{Neighbour, Run, Shown};
 use crate::engine::Moment;
 use crate::error::{Error, Result, require, require_finite};
 use crate::formula::Level;
-use crate::value::Value;
+use crate::value::Real;
 
 /// Beyond this, a count of steps is no longer exact as an `f64`.
 const MOST_STEPS: f64 = (1_u64 << 53) as f64;
@@ -18,80 +18,56 @@ const MOST_STEPS: f64 = (1_u64 << 53) as f64;
 const LARGEST_DRIFT: f64 = 1e-4;
 
 /// The way to a time.
-struct Route {
+pub(crate) struct Route {
     whole_steps: u64,
     end: Shown,
 }
 
-impl<V: Value, const D: usize> Solver<V, D> {
-    /// Goes to the next whole step. It allocates nothing.
-    ///
-    /// # Errors
-    /// [`Error::BlowUp`], [`Error::Parasite`] or [`Error::NoConvergence`] if the run has failed.
+impl<R: Real> Run<R> {
+    /// As [`Solver::step`](crate::Solver::step).
     pub fn step(&mut self) -> Result<()> {
         self.take_steps(1)
     }
 
-    /// Goes to exactly `time`, by whole steps and then, if need be, a side step. A time that misses a
-    /// whole step only by round-off, as a sum of many 0.1 does, counts as that step.
-    ///
-    /// # Errors
-    /// [`Error::WrongDirection`] if `time` lies behind, and [`Error::InvalidParameter`] if it is not
-    /// finite; the solver is then unchanged. Otherwise as [`step`](Self::step), and for a side
-    /// step, which compiles the scheme anew, [`Error::InvalidFormula`] or [`Error::TooLarge`].
+    /// As [`Solver::advance_to`](crate::Solver::advance_to).
     pub fn advance_to(&mut self, time: f64) -> Result<()> {
         let route = self.route_to(time)?;
         self.take_steps(route.whole_steps)?;
         self.finish(route.end)
     }
 
-    /// As [`advance_to`](Self::advance_to), but shows the solver to `observer` after each whole
-    /// step. `Break` ends the call there, and the run can be continued.
-    ///
-    /// ```
-    /// use std::ops::ControlFlow;
-    /// use roughwave::prelude::*;
-    ///
-    /// let grid = Grid::new([1], [1.0])?;
-    /// let (u0, v0) = (grid.sample(|_| 1.0), grid.sample(|_| 0.0));
-    /// let mut solver = Solver::new(KleinGordon::new(grid, SineGordon), Lri2, 0.01, &u0, &v0)?;
-    /// solver.advance_observing(10.0, |solver| {
-    ///     Ok(if solver.u()[0] < 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-    /// })?;
-    /// assert!((solver.time() - 1.675).abs() < 0.01); // a quarter of the pendulum's period
-    /// # Ok::<(), roughwave::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`advance_to`](Self::advance_to), and any that `observer` returns. [`Error::other`]
-    /// wraps an error of your own.
+    /// As [`Solver::advance_observing`](crate::Solver::advance_observing).
     pub fn advance_observing(
         &mut self,
         time: f64,
         mut observer: impl FnMut(&Self) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let (route, ranks) = (self.route_to(time)?, self.discrete.grid().ranks());
+        Self::observed(self, |run| run, time, &mut observer)
+    }
+
+    /// The same for any `holder` of a run, which is what the observer then sees.
+    pub(super) fn observed<H>(
+        holder: &mut H,
+        run: fn(&mut H) -> &mut Self,
+        time: f64,
+        observer: &mut dyn FnMut(&H) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let (route, ranks) = (run(holder).route_to(time)?, run(holder).discrete.domain().ranks);
         for remaining in (0..route.whole_steps).rev() {
-            self.step()?;
+            run(holder).step()?;
             if let (0, Shown::Whole(_)) = (remaining, route.end) {
-                self.shown = route.end;
+                run(holder).shown = route.end;
             }
-            let verdict = ranks.agree(ranks.or_abort(|| observer(self)))?;
+            let verdict = ranks.agree(ranks.or_abort(|| observer(holder)))?;
             if !ranks.all(verdict.is_continue()) {
                 return Ok(());
             }
         }
-        self.finish(route.end)
+        run(holder).finish(route.end)
     }
 
-    /// Turns round at the last whole step: τ becomes −τ, and the count of steps begins again at 0.
-    ///
-    /// A two-step scheme keeps both levels, so without the filter it retraces its path to round-off.
-    ///
-    /// # Errors
-    /// The error that ended this run, if any, or [`Error::InvalidFormula`] or [`Error::TooLarge`] if
-    /// the scheme cannot be compiled for −τ, or [`Error::Unsupported`] with a sponge. The solver is
-    /// then unchanged.
+    /// As [`Solver::reverse`](crate::Solver::reverse).
+    #[inline(never)]
     pub fn reverse(&mut self) -> Result<()> {
         self.check_sound()?;
         check_combination(self.equation(), &self.scheme, -self.moment.tau)?;
@@ -110,7 +86,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
-    fn route_to(&self, target: f64) -> Result<Route> {
+    #[inline(never)]
+    pub(crate) fn route_to(&self, target: f64) -> Result<Route> {
         self.check_sound()?;
         require_finite("the target time", target)?;
         let (Moment { origin, index, tau }, time) = (self.moment, self.time());
@@ -139,7 +116,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
         Ok(Route { whole_steps: (last as i64 - index).max(0) as u64, end })
     }
 
-    fn take_steps(&mut self, count: u64) -> Result<()> {
+    #[inline(never)]
+    pub(crate) fn take_steps(&mut self, count: u64) -> Result<()> {
         self.check_sound()?;
         let result =
             self.engine.threads().install(|| (0..count).try_for_each(|_| self.take_step()));
@@ -150,6 +128,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
     fn take_step(&mut self) -> Result<()> {
         let (binding, moment) = (self.binding, self.moment);
         let attempt = Attempt { step: self.steps + 1, time: moment.after(1.0) };
+        self.discrete.check_steady_walls(attempt.time, &mut self.largest_drive)?;
         match (&self.programs.two_step, self.neighbour) {
             (Some(_), Neighbour::Ahead) => {}
             (Some(program), Neighbour::Behind) => {
@@ -163,27 +142,25 @@ impl<V: Value, const D: usize> Solver<V, D> {
         self.moment.index += 1;
         (self.steps, self.shown) = (attempt.step, Shown::Whole(attempt.time));
         match &mut self.programs.watch {
-            Some(watch) => watch.after_step(&mut self.engine, self.binding, self.moment, attempt),
+            Some(watch) => {
+                watch.after_step(&self.scheme, &mut self.engine, self.binding, self.moment, attempt)
+            }
             None => Ok(()),
         }
     }
 
     /// A failed side step does not end the run: the history is untouched.
-    pub(super) fn finish(&mut self, end: Shown) -> Result<()> {
+    #[inline(never)]
+    pub(crate) fn finish(&mut self, end: Shown) -> Result<()> {
         if let Shown::Side(time) = end
             && end != self.shown
         {
             let origin = self.moment.after(0.0);
             self.shown = Shown::Whole(origin);
-            let moment = Moment { origin, index: 0, tau: time - origin };
-            let recipes = Method::<V::Real>::recipes(
-                &self.scheme,
-                moment.tau,
-                false,
-                self.engine.has_sponge(),
-            );
-            let programs = self.engine.compile(&self.scheme.to_string(), moment.tau, &recipes)?;
-            let method = Method::new(&self.scheme, &mut programs.into_iter());
+            // Lengths that differ by the round-off of the time become one, which can be kept.
+            let unit = 4.0 * f64::EPSILON * time.abs().max(origin.abs()).log2().floor().exp2();
+            let moment = Moment { origin, index: 0, tau: ((time - origin) / unit).round() * unit };
+            let method = self.programs.side_step(&mut self.engine, &self.scheme, moment.tau)?;
             let binding = self.binding.swapped(Level::Next, Level::Spare);
             let attempt = Attempt { step: self.steps + 1, time };
             let result = self

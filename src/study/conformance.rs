@@ -4,13 +4,13 @@ use std::f64::consts::TAU;
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Accuracy, Convergence, Problem, relative_error};
+use super::{Accuracy, Convergence, Problem};
 use crate::equation::KleinGordon;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::nonlinearity::SineGordon;
 use crate::schemes::{Guard, Integrator, Lawson4, Scheme, Symmetrize};
-use crate::solver::Solver;
+use crate::solver::Run;
 
 /// Errors below this are too near the reference's own, and round-off.
 const SMALLEST_ERROR: f64 = 1e-11;
@@ -63,19 +63,19 @@ fn conformance(integrator: Arc<dyn Integrator>, mass: f64) -> Result<Conformance
     let order =
         checked_order(&forwards, &one_step, 1.0)?.min(checked_order(&backwards, &one_step, -1.0)?);
     let symmetrized_order = checked_order(&forwards, &symmetrized, 1.0)?;
-    let mut solver = problem.solver(&symmetrized, 0.05)?;
-    let symmetrized_ffts_per_step = ffts_per_step(&mut solver)?;
-    solver.advance_to(1.0)?;
-    solver.reverse()?;
-    solver.advance_to(0.0)?;
-    let reversal_error = relative_error(&grid, (&solver.u(), &solver.v()), (&u0, &v0))?;
+    let mut run = problem.core.run(&symmetrized, 0.05)?;
+    let symmetrized_ffts_per_step = ffts_per_step(&mut run)?;
+    run.advance_to(1.0)?;
+    run.reverse()?;
+    run.advance_to(0.0)?;
+    let reversal_error = problem.against_exact(0.0, &u0, &v0)?.core.error_of(&run)?;
     if reversal_error > SMALLEST_ERROR {
         let reason = format!(
             "a run and its reverse miss the start by {reversal_error:.1e}; `increment` must depend on its arguments alone"
         );
         return Err(Error::Nonconforming { scheme: symmetrized.to_string(), reason });
     }
-    let ffts_per_step = ffts_per_step(&mut problem.solver(&one_step, 0.05)?)?;
+    let ffts_per_step = ffts_per_step(&mut problem.core.run(&one_step, 0.05)?)?;
     Ok(Conformance {
         order,
         symmetrized_order,
@@ -89,7 +89,7 @@ fn conformance(integrator: Arc<dyn Integrator>, mass: f64) -> Result<Conformance
 fn checked_order(accuracy: &Accuracy<f64, 1>, scheme: &Scheme, sign: f64) -> Result<f64> {
     let mut trials = Vec::new();
     for halvings in 0..=8 {
-        let trial = accuracy.unchecked_trial(scheme, sign * 0.5_f64.powi(halvings))?;
+        let trial = accuracy.core.unchecked_trial(scheme, sign * 0.5_f64.powi(halvings))?;
         if trial.error < SMALLEST_ERROR && trials.len() >= 2 {
             break;
         }
@@ -113,11 +113,11 @@ fn checked_order(accuracy: &Accuracy<f64, 1>, scheme: &Scheme, sign: f64) -> Res
     Err(Error::Nonconforming { scheme: scheme.to_string(), reason })
 }
 
-fn ffts_per_step(solver: &mut Solver<f64, 1>) -> Result<u64> {
-    solver.advance_to(2.0 * solver.tau())?;
-    let before = solver.fft_count();
-    solver.step()?;
-    Ok(solver.fft_count() - before)
+fn ffts_per_step(run: &mut Run) -> Result<u64> {
+    run.advance_to(2.0 * run.tau())?;
+    let before = run.fft_count();
+    run.step()?;
+    Ok(run.fft_count() - before)
 }
 
 impl fmt::Display for Conformance {

@@ -38,11 +38,11 @@ impl<V: Value, const D: usize> Problem<V, D> {
     ) -> Result<EnergyHistory> {
         require("the number of steps between samples", every as f64, every > 0, "at least 1")?;
         let scheme = scheme.into();
-        let mut solver = self.solver(&scheme, tau)?;
-        let mut samples = vec![(0.0, solver.energy()?)];
-        let result = solver.advance_observing(end, |solver| {
-            if solver.steps().is_multiple_of(every) {
-                samples.push((solver.time(), solver.energy()?));
+        let mut run = self.core.run(&scheme, tau)?;
+        let mut samples = vec![(0.0, run.energy_parts()?.total())];
+        let result = run.advance_observing(end, |run| {
+            if run.steps().is_multiple_of(every) {
+                samples.push((run.time(), run.energy_parts()?.total()));
             }
             Ok(ControlFlow::Continue(()))
         });

@@ -23,6 +23,7 @@ mod convergence;
 mod energy;
 mod problem;
 mod table;
+pub(crate) mod yardstick;
 
 pub use accuracy::{Accuracy, relative_error};
 pub use conformance::{Conformance, check_conformance};

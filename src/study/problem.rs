@@ -1,21 +1,41 @@
 //! An equation with its data.
 
-use ndarray::{ArrayD, ArrayRef, Dimension};
+use std::sync::Arc;
+
+use ndarray::{ArrayRef, Dimension};
 
 use crate::equation::KleinGordon;
 use crate::error::Result;
-use crate::schemes::Scheme;
-use crate::solver::{Shift, Solver};
-use crate::value::Value;
+use crate::schemes::{Scheme, WarpedGauss};
+use crate::solver::{Run, RunBuilder, Shift};
+use crate::value::{Real, Value};
 
 /// An equation and its data at t = 0, on which schemes are tried.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Problem<V: Value, const D: usize> {
-    pub(super) equation: KleinGordon<V, D>,
-    data: [ArrayD<V>; 2],
-    shift: Shift,
-    checks_nonlinearity: bool,
+    pub(super) grid: crate::Grid<D>,
+    pub(super) core: Start<V::Real>,
+}
+
+/// Settings, whose scheme and step each run replaces, and data.
+#[derive(Clone, Debug)]
+pub(crate) struct Start<R> {
+    pub(super) builder: RunBuilder<R>,
+    pub(super) data: Arc<[Vec<R>; 2]>,
+}
+
+impl<R: Real> Start<R> {
+    pub(super) fn new(builder: RunBuilder<R>, data: [&[R]; 2]) -> Result<Self> {
+        builder.equation.check_fields(["u0", "v0"], data)?;
+        Ok(Self { builder, data: data.map(Vec::from).into() })
+    }
+
+    pub(super) fn run(&self, scheme: &Scheme, tau: f64) -> Result<Run<R>> {
+        let mut builder = self.builder.clone();
+        (builder.scheme, builder.tau) = (scheme.clone(), tau);
+        builder.start(&self.data[0], &self.data[1])
+    }
 }
 
 impl<V: Value, const D: usize> Problem<V, D> {
@@ -28,31 +48,21 @@ impl<V: Value, const D: usize> Problem<V, D> {
         u0: &ArrayRef<V, impl Dimension>,
         v0: &ArrayRef<V, impl Dimension>,
     ) -> Result<Self> {
-        equation.grid().checked("u0", u0)?;
-        equation.grid().checked("v0", v0)?;
+        let (grid, builder) = (*equation.grid(), RunBuilder::new(equation.core, WarpedGauss, 1.0));
         Ok(Self {
-            equation,
-            data: [u0.to_owned().into_dyn(), v0.to_owned().into_dyn()],
-            shift: Shift::None,
-            checks_nonlinearity: true,
+            grid,
+            core: Start::new(builder, [&grid.slab_of("u0", u0)?, &grid.slab_of("v0", v0)?])?,
         })
     }
 
     /// Runs every scheme with this shift.
     pub fn with_shift(self, shift: Shift) -> Self {
-        Self { shift, ..self }
+        Self { core: Start { builder: self.core.builder.shift(shift), ..self.core }, ..self }
     }
 
     /// As [`SolverBuilder::check_nonlinearity`](crate::SolverBuilder::check_nonlinearity).
     pub fn with_nonlinearity_check(self, checks_nonlinearity: bool) -> Self {
-        Self { checks_nonlinearity, ..self }
-    }
-
-    pub(super) fn solver(&self, scheme: &Scheme, tau: f64) -> Result<Solver<V, D>> {
-        let builder = Solver::builder(self.equation.clone(), scheme.clone(), tau);
-        builder
-            .shift(self.shift)
-            .check_nonlinearity(self.checks_nonlinearity)
-            .start(&self.data[0], &self.data[1])
+        let builder = self.core.builder.check_nonlinearity(checks_nonlinearity);
+        Self { core: Start { builder, ..self.core }, ..self }
     }
 }

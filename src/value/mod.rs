@@ -2,12 +2,16 @@
 
 mod precision;
 pub(crate) mod quad;
+mod value_type;
 
+use std::borrow::Cow;
 use std::fmt::Debug;
 
 use ndarray::{Array, ArrayRef, ArrayView, CowArray, Dimension};
 use num_complex::Complex;
 use num_traits::{Float, FloatConst};
+
+pub use value_type::ValueType;
 
 /// The value of a field at a point: `f64`, `f32`, a [`Complex`] of either, or an array of values.
 ///
@@ -37,20 +41,12 @@ pub trait Real: Value<Real = Self> + Float + FloatConst + precision::Precision {
 pub(crate) mod sealed {
     pub trait Components: bytemuck::Pod {
         const COMPONENTS: usize;
-
-        /// A spelling of the type that checkpoints can rely on.
-        fn spelling() -> String;
+        const IS_COMPLEX: bool = false;
 
         /// The lengths of the arrays in it, from the outermost on.
         fn axes() -> Vec<usize> {
             Vec::new()
         }
-
-        /// Whether a real component is a real part, and not an imaginary one.
-        fn is_real_part(component: usize) -> bool;
-
-        /// The real or complex product, entry by entry for arrays.
-        fn times(self, other: Self) -> Self;
     }
 }
 
@@ -58,18 +54,6 @@ macro_rules! real {
     ($real:ty) => {
         impl sealed::Components for $real {
             const COMPONENTS: usize = 1;
-
-            fn spelling() -> String {
-                stringify!($real).into()
-            }
-
-            fn is_real_part(_: usize) -> bool {
-                true
-            }
-
-            fn times(self, other: Self) -> Self {
-                self * other
-            }
         }
 
         impl Value for $real {
@@ -95,18 +79,7 @@ real!(f64);
 
 impl<R: Real> sealed::Components for Complex<R> {
     const COMPONENTS: usize = 2;
-
-    fn spelling() -> String {
-        format!("Complex<{}>", R::spelling())
-    }
-
-    fn is_real_part(component: usize) -> bool {
-        component == 0
-    }
-
-    fn times(self, other: Self) -> Self {
-        self * other
-    }
+    const IS_COMPLEX: bool = true;
 }
 
 impl<R: Real> Value for Complex<R> {
@@ -118,21 +91,10 @@ impl<V: Value, const M: usize> sealed::Components for [V; M] {
         assert!(M > 0, "a field needs at least one component");
         M * V::COMPONENTS
     };
-
-    fn spelling() -> String {
-        format!("[{}; {M}]", V::spelling())
-    }
+    const IS_COMPLEX: bool = V::IS_COMPLEX;
 
     fn axes() -> Vec<usize> {
         [vec![M], V::axes()].concat()
-    }
-
-    fn is_real_part(component: usize) -> bool {
-        V::is_real_part(component % V::COMPONENTS)
-    }
-
-    fn times(self, other: Self) -> Self {
-        std::array::from_fn(|index| self[index].times(other[index]))
     }
 }
 
@@ -160,10 +122,18 @@ pub fn with_field_axis<V: Value, const M: usize, E: Dimension>(
     array.and_then(CowArray::into_dimensionality).expect("it has one more axis")
 }
 
-/// Whether the innermost type of `V` is complex.
-#[cfg(any(feature = "checkpoint", feature = "zarr"))]
-pub(crate) fn is_complex<V: Value>() -> bool {
-    V::COMPONENTS > V::axes().iter().product()
+/// The real components of `array` in row order. They are copied only if it has another order.
+pub(crate) fn flattened<V: Value>(array: &ArrayRef<V, impl Dimension>) -> Cow<'_, [V::Real]> {
+    match array.as_slice() {
+        Some(values) => bytemuck::cast_slice(values).into(),
+        None => recast(array.iter().copied().collect()).into(),
+    }
+}
+
+/// The same numbers in other groups.
+pub(crate) fn recast<A: Value, B: Value>(values: Vec<A>) -> Vec<B> {
+    bytemuck::try_cast_vec(values)
+        .unwrap_or_else(|(_, values)| bytemuck::pod_collect_to_vec(&values))
 }
 
 #[inline(always)]
@@ -200,8 +170,13 @@ pub(crate) fn dot<V: Value>(a: V, b: V) -> V::Real {
     (1..V::COMPONENTS).fold(a[0] * b[0], |sum, index| sum + a[index] * b[index])
 }
 
-pub(crate) fn is_finite<V: Value>(value: &V) -> bool {
-    components(value).iter().all(|component| component.is_finite())
+#[inline(always)]
+pub(crate) fn is_finite<R: Real>(values: &[R]) -> bool {
+    values.iter().fold(true, |all, value| all & value.is_finite())
+}
+
+pub(crate) fn widened<R: Real>(values: &[R]) -> Vec<f64> {
+    values.iter().map(|value| value.widen()).collect()
 }
 
 pub(crate) fn epsilon<R: Real>() -> f64 {

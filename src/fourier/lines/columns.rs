@@ -1,7 +1,7 @@
 //! The modes of the transform on `rustfft`.
 //!
 //! It keeps k₂ ≥ 0, in the order `[k₂][k₁][k₀]`. A *column* is one (k₂, k₁), and holds a line of all
-//! k₀. A few columns make a block, whose modes a [`Gather`] deals out to cells.
+//! k₀. A few columns make a batch, whose modes a [`Gather`] deals out to cells.
 //!
 //! Where k₂ is 0 or Nyquist, both k and −k have a place. Only one of them is used: otherwise
 //! round-off could grow in their difference, which f never sees and so could never restrain.
@@ -14,19 +14,19 @@ use std::ops::Range;
 use num_complex::Complex;
 
 use super::gather::Gather;
-use crate::fourier::layout::{Basis, Layout, Mode};
+use crate::fourier::{Basis, Mode};
 use crate::ranks::Ranks;
 use crate::value::Real;
 use crate::value::quad::{CELL, QUAD};
 
-/// A few blocks of this many modes fit the first-level cache.
-const BLOCK_MODES: usize = 1024;
+/// A few batchs of this many modes fit the first-level cache.
+const BATCH_MODES: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub(in crate::fourier) struct Columns {
-    pub(super) shape: [usize; 3],
-    pub(super) ranks: Ranks,
-    pub(super) bases: Option<[Basis; 3]>,
+    pub(in crate::fourier) shape: [usize; 3],
+    pub(in crate::fourier) ranks: Ranks,
+    pub(in crate::fourier) bases: [Basis; 3],
 }
 
 /// How a column stands to the column of its conjugates.
@@ -54,8 +54,8 @@ impl Pairing {
 }
 
 impl Columns {
-    pub(in crate::fourier) fn of(layout: &Layout) -> Self {
-        Self { shape: layout.shape, ranks: layout.ranks, bases: layout.bases }
+    pub(super) fn is_real(&self) -> bool {
+        self.bases[0].is_real
     }
 
     /// The number of k₂ that are kept.
@@ -71,20 +71,20 @@ impl Columns {
         self.ranks.own_share(self.count())
     }
 
-    pub(super) fn in_block(&self) -> usize {
-        1 << (BLOCK_MODES / self.shape[0]).max(1).ilog2()
+    pub(super) fn in_batch(&self) -> usize {
+        1 << (BATCH_MODES / self.shape[0]).max(1).ilog2()
     }
 
-    /// The cells of this many `columns`, from the start of a block on.
+    /// The cells of this many `columns`, from the start of a batch on.
     pub(super) fn cells_in(&self, columns: usize) -> usize {
         let (width, cells) =
-            (self.in_block(), |lines: usize| (lines * self.shape[0]).div_ceil(QUAD));
+            (self.in_batch(), |lines: usize| (lines * self.shape[0]).div_ceil(QUAD));
         columns / width * cells(width) + cells(columns % width)
     }
 
-    /// For a whole block, and for this rank's last if that is shorter.
+    /// For a whole batch, and for this rank's last if that is shorter.
     pub(super) fn gathers(&self) -> [Gather; 2] {
-        let (own, width) = (self.own().len(), self.in_block());
+        let (own, width) = (self.own().len(), self.in_batch());
         [width.min(own), own % width].map(|lines| Gather::new(self.shape[0], lines))
     }
 
@@ -104,9 +104,9 @@ impl Columns {
         }
     }
 
-    /// Visits this rank's columns: each with its block's first slot, and its real parts' slots there.
+    /// Visits this rank's columns: each with its batch's first slot, and its real parts' slots there.
     pub(in crate::fourier) fn for_each_line(&self, visit: &mut dyn FnMut(usize, usize, &[usize])) {
-        let (own, width) = (self.own(), self.in_block());
+        let (own, width) = (self.own(), self.in_batch());
         let slots = self.gathers().map(|gather| gather.slots());
         for first in own.clone().step_by(width) {
             let columns = first..own.end.min(first + width);
@@ -116,24 +116,23 @@ impl Columns {
         }
     }
 
-    /// Within a block too, the modes come in the order `[k₂][k₁][k₀]`.
-    pub(in crate::fourier) fn for_each_block(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
-        let (own, width, interior) = (self.own(), self.in_block(), self.interior());
-        let (bases, mut modes, mut lines) =
-            (self.bases.unwrap_or([Basis::Periodic; 3]), Vec::new(), 0);
-        let waves = |axis: usize, index: usize| bases[axis].waves(index, self.shape[axis]);
+    /// Within a batch too, the modes come in the order `[k₂][k₁][k₀]`.
+    pub(in crate::fourier) fn for_each_batch(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
+        let (own, width, interior) = (self.own(), self.in_batch(), self.interior());
+        let (bases, mut modes, mut lines) = (self.bases, Vec::new(), 0);
+        let waves = |axis: usize, index: usize| bases[axis].waves(index);
         self.for_each_line(&mut |column, start, slots| {
             let (k1, last) = (waves(1, column % self.shape[1]), column / self.shape[1]);
             let mut add = |last: usize, start: usize, [multiplicity, weight]: [f64; 2]| {
                 modes.extend(slots.iter().enumerate().map(|(index, slot)| Mode {
                     waves: [waves(0, index), k1, waves(2, last)],
                     slot: start + slot,
-                    imaginary_slot: self.bases.is_none().then_some(start + slot + QUAD),
+                    imaginary_slot: (!self.is_real()).then_some(start + slot + QUAD),
                     multiplicity,
                     weight,
                 }));
             };
-            if self.bases.is_none() {
+            if !self.is_real() {
                 add(last, start, self.pairing(column).factors());
             } else {
                 add(last, start, [1.0; 2]);
@@ -168,7 +167,7 @@ impl Columns {
         for column in edges {
             let line = &mut lines[(column - columns.start) * len..][..len];
             match self.pairing(column) {
-                _ if self.bases.is_some() => line.iter_mut().for_each(|value| value.im = R::zero()),
+                _ if self.is_real() => line.iter_mut().for_each(|value| value.im = R::zero()),
                 Pairing::Implied => {}
                 Pairing::Zeroed => line.fill(Complex::default()),
                 Pairing::Doubled => line.iter_mut().for_each(|value| *value = *value + *value),

@@ -11,10 +11,10 @@ use crate::value::quad::{
     CELL, Cell, QUAD, Quad, entries, from_cell, gather, load, mirrored, store, to_cell,
 };
 
-/// It lies beyond every block.
+/// It lies beyond every batch.
 const IDLE: u32 = u32::MAX;
 
-/// For each cell of a block, the entries of the lines that its lanes hold.
+/// For each cell of a batch, the entries of the lines that its lanes hold.
 ///
 /// The waves 1 to 4 make a cell, −1 to −4 the next, and so on. Two such cells have the same ω² in
 /// every lane, so they share their tables. What the lines have left over goes to the last cells.

@@ -26,8 +26,8 @@ use num_complex::Complex;
 
 pub(super) use columns::Columns;
 
+use super::Sampling;
 use super::workspace::{Room, padded};
-use super::{Layout, Sampling};
 use crate::value::Real;
 use complex::ComplexFft;
 use gather::Gather;
@@ -50,23 +50,20 @@ pub(super) struct Lines<R> {
     along_rows: RowTransform<R>,
     /// When dealiasing, what passes along each axis.
     bands: Option<[Band; 3]>,
-    /// For a whole block, and for this rank's last if that is shorter.
+    /// For a whole batch, and for this rank's last if that is shorter.
     gathers: [Gather; 2],
 }
 
 impl<R: Real> Lines<R> {
     pub(super) fn new(
-        layout: &Layout,
+        columns: Columns,
         sampling: Sampling,
         components: usize,
         threads: usize,
     ) -> Self {
-        let columns = Columns::of(layout);
-        let basis = |a: usize| {
-            layout
-                .bases
-                .map(|bases| RealBasis::new(bases[a], sampling.points[a], sampling.turned[a]))
-        };
+        let sampled = |a: usize| super::Basis { len: sampling.points[a], ..columns.bases[a] };
+        let basis =
+            |a: usize| columns.is_real().then(|| RealBasis::new(sampled(a), sampling.turned[a]));
         Self {
             columns,
             sampling,
@@ -77,7 +74,7 @@ impl<R: Real> Lines<R> {
             along_rows: RowTransform::new(sampling.points[2], basis(2)),
             bands: sampling
                 .cutoff
-                .map(|cutoff| [0, 1, 2].map(|a| Band::new(layout.basis(a), cutoff[a]))),
+                .map(|cutoff| [0, 1, 2].map(|a| Band::new(columns.bases[a], cutoff[a]))),
             gathers: columns.gathers(),
         }
     }
@@ -91,7 +88,7 @@ impl<R: Real> Lines<R> {
     pub(super) fn room(&self) -> Room {
         let ([planes, rows, len], columns) = (self.sampling.points, self.columns);
         let fft = self.across_rows.scratch_len().max(self.across_planes.scratch_len());
-        let resized = ((len / 2 + 1) * rows).max(columns.in_block() * planes);
+        let resized = ((len / 2 + 1) * rows).max(columns.in_batch() * planes);
         let [near, far] = self.resting_shapes().map(|[planes, columns]| {
             planes.max(1).saturating_mul(2 * padded::<Complex<R>>(columns))
         });
@@ -99,7 +96,7 @@ impl<R: Real> Lines<R> {
             near,
             far: if columns.ranks.count > 1 { far } else { 0 },
             batch: self.batch_len(),
-            block: columns.cells_in(columns.in_block()),
+            block: columns.cells_in(columns.in_batch()),
             strip: if planes > 1 { padded::<Complex<R>>(self.strip_columns() * planes) } else { 0 },
             resized: if self.sampling.cutoff.is_some() { resized } else { 0 },
             fft: fft.max(self.along_rows.scratch_len(self.batch_rows())),
@@ -149,11 +146,11 @@ impl<R: Real> Lines<R> {
     }
 
     /// Columns that the mode pass transposes together: as wide a piece of each plane as the
-    /// second-level cache allows. They are whole blocks.
+    /// second-level cache allows. They are whole batchs.
     fn strip_columns(&self) -> usize {
         let entry = size_of::<Complex<R>>();
         let fitting = 1 << (STRIP_BYTES / (self.sampling.points[0] * entry)).max(8).ilog2();
-        self.columns.in_block().max(fitting.min(STRIP_ROW_BYTES / entry))
+        self.columns.in_batch().max(fitting.min(STRIP_ROW_BYTES / entry))
     }
 
     fn planes_per_thread(&self) -> usize {

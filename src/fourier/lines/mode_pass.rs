@@ -1,4 +1,4 @@
-//! The pass through Fourier space: block by block, forward FFTs along axis 0, the caller's work,
+//! The pass through Fourier space: batch by batch, forward FFTs along axis 0, the caller's work,
 //! inverse FFTs.
 
 use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis, s};
@@ -8,7 +8,7 @@ use super::Lines;
 use super::transpose::{columns_to_lines, lines_to_columns};
 use crate::fourier::threads::in_parallel;
 use crate::fourier::workspace::Scratch;
-use crate::fourier::{Block, Traffic, Workspace, row, rows};
+use crate::fourier::{ModeBatch, Traffic, Workspace, row, rows};
 use crate::value::Real;
 use crate::value::quad::Cell;
 
@@ -22,7 +22,7 @@ impl<R: Real> Lines<R> {
         Workspace { capacity, near, far, scratch, .. }: &mut Workspace<R>,
         traffic: Traffic,
         states: &mut (dyn Iterator<Item = S> + Send),
-        work: &(dyn Fn(&mut S, Block<'_, R>) + Sync),
+        work: &(dyn Fn(&mut S, ModeBatch<'_, R>) + Sync),
     ) {
         let (share, planes) = (self.columns_per_thread(), self.own_planes());
         let [near, mut far] = self.resting(capacity.fields, near, far);
@@ -35,7 +35,7 @@ impl<R: Real> Lines<R> {
         in_parallel(parts, &|(thread, ((near, far), (scratch, mut state)))| {
             let Scratch { fft, strip, block, mode_spare, resized, .. } = scratch;
             let (before, after) = far.split_at(Axis(1), planes.start);
-            let cells = self.columns.cells_in(self.columns.in_block());
+            let cells = self.columns.cells_in(self.columns.in_batch());
             let mut visit = Visit {
                 transform: self,
                 traffic,
@@ -68,7 +68,7 @@ struct Visit<'a, R> {
     block: ArrayViewMut2<'a, Cell<R>>,
     spare: ArrayViewMut2<'a, Cell<R>>,
     resized: &'a mut [Complex<R>],
-    work: &'a mut dyn FnMut(Block<'_, R>),
+    work: &'a mut dyn FnMut(ModeBatch<'_, R>),
 }
 
 impl<R: Real> Visit<'_, R> {
@@ -99,7 +99,7 @@ impl<R: Real> Visit<'_, R> {
     #[inline(never)]
     fn strip(&mut self, mut strip: ArrayViewMut2<'_, Complex<R>>, start: usize) {
         let Lines { columns, sampling, components, across_planes, gathers, .. } = self.transform;
-        let (stored, sampled, width) = (columns.shape[0], sampling.points[0], columns.in_block());
+        let (stored, sampled, width) = (columns.shape[0], sampling.points[0], columns.in_batch());
         let first_in_grid = columns.own().start + self.first;
         let blocks = strip.axis_chunks_iter_mut(Axis(1), width * sampled);
         for (start, mut lines) in (start..).step_by(width).zip(blocks) {
@@ -113,7 +113,7 @@ impl<R: Real> Visit<'_, R> {
                 gather.fill_cells(lines, row(&mut self.block, field));
             }
             let first_cell = columns.cells_in(self.first + start);
-            (self.work)(Block {
+            (self.work)(ModeBatch {
                 cells: first_cell..first_cell + columns.cells_in(count),
                 offset: columns.cells_in(start),
                 fields: self.block.view_mut(),

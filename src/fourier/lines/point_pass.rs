@@ -7,8 +7,8 @@ use num_complex::Complex;
 
 use super::Lines;
 use super::resize::{Band, resize_plane};
-use super::untangle::Spectra;
-use crate::fourier::passes::{PointWork, put_component, take_component};
+use super::untangle::RowSpectra;
+use crate::fourier::passes::PointWork;
 use crate::fourier::threads::in_parallel;
 use crate::fourier::workspace::Scratch;
 use crate::fourier::{Batch, PIECE_POINTS, Stretch, Tally, Workspace, row};
@@ -30,9 +30,8 @@ impl<R: Real> Lines<R> {
             .zip(scratch)
             .enumerate();
         in_parallel(parts, &|(thread, ((mut planes, tallies), scratch))| {
-            let Scratch { fft, batch, point_spare, component, resized, .. } = scratch;
-            let mut visit =
-                Visit { transform: self, fft, batch, spare: point_spare, component, work };
+            let Scratch { fft, batch, point_spare, piece, resized, .. } = scratch;
+            let mut visit = Visit { transform: self, fft, batch, spare: point_spare, piece, work };
             for (index, (fields, tally)) in planes.axis_iter_mut(Axis(1)).zip(tallies).enumerate() {
                 let plane = thread * share + index;
                 match self.bands {
@@ -45,6 +44,26 @@ impl<R: Real> Lines<R> {
         });
         self.gather_columns(workspace, work.outgoing.len());
     }
+
+    pub(in crate::fourier) fn stretches(&self) -> Vec<Stretch> {
+        let rows = self.sampling.points[1];
+        let batches = (0..self.own_planes().len()).flat_map(|plane| {
+            let firsts = (0..rows).step_by(self.batch_rows());
+            firsts.map(move |first| {
+                plane * rows + first..plane * rows + rows.min(first + self.batch_rows())
+            })
+        });
+        batches.flat_map(|rows| self.stretches_of(rows)).collect()
+    }
+
+    /// Those of some of this rank's `rows`.
+    fn stretches_of(&self, rows: Range<usize>) -> impl Iterator<Item = Stretch> + use<R> {
+        let [_, in_plane, len] = self.sampling.points;
+        let (start, end) = (self.own_planes().start * in_plane * len, rows.end * len);
+        (rows.start * len..end)
+            .step_by(PIECE_POINTS)
+            .map(move |first| Stretch::of(first..end.min(first + PIECE_POINTS), start))
+    }
 }
 
 /// One thread's part in the pass.
@@ -54,7 +73,7 @@ struct Visit<'a, R> {
     /// A few rows of each field.
     batch: &'a mut [R],
     spare: &'a mut [R],
-    component: &'a mut [R],
+    piece: &'a mut [R],
     work: &'a PointWork<'a, R>,
 }
 
@@ -73,7 +92,7 @@ impl<R: Real> Visit<'_, R> {
         tally: &mut Tally,
     ) {
         let Lines { columns, sampling, components, .. } = self.transform;
-        let ([_, rows, len], is_real) = (sampling.points, columns.bases.is_some());
+        let ([_, rows, len], is_real) = (sampling.points, columns.is_real());
         let (stored, sampled) = ([columns.shape[1], columns.shape[2]], [rows, len]);
         let shape = [fields.nrows(), (len / 2 + 1) * rows];
         let mut resized = Plane::from_shape(shape, resized).expect("allocated for this shape");
@@ -101,7 +120,7 @@ impl<R: Real> Visit<'_, R> {
     #[inline(never)]
     fn plane(&mut self, plane: usize, mut fields: Plane<'_, R>, kept: usize, tally: &mut Tally) {
         let transform @ Lines { across_rows, components, .. } = self.transform;
-        let [_, rows, len] = transform.sampling.points;
+        let [_, rows, _] = transform.sampling.points;
         let incoming = 0..self.work.incoming * components;
         let outgoing = 0..self.work.outgoing.len() * components;
         for index in incoming.clone() {
@@ -111,14 +130,14 @@ impl<R: Real> Visit<'_, R> {
             let batch = first..rows.min(first + transform.batch_rows());
             for index in incoming.clone() {
                 let spectra =
-                    Spectra { entries: &mut row(&mut fields, index)[first..], stride: rows };
+                    RowSpectra { entries: &mut row(&mut fields, index)[first..], stride: rows };
                 self.sum_rows(spectra, batch.len(), index);
             }
             let first_row = plane * rows + first;
-            self.points(first_row * len..(first_row + batch.len()) * len, tally);
+            self.points(first_row..first_row + batch.len(), tally);
             for index in outgoing.clone() {
                 let spectra =
-                    Spectra { entries: &mut row(&mut fields, index)[first..], stride: rows };
+                    RowSpectra { entries: &mut row(&mut fields, index)[first..], stride: rows };
                 self.analyse_rows(spectra, batch.len(), index);
             }
         }
@@ -128,44 +147,47 @@ impl<R: Real> Visit<'_, R> {
     }
 
     /// Does the caller's work on the batch, piece by piece, and puts the results in its place.
-    fn points(&mut self, points: Range<usize>, tally: &mut Tally) {
-        let components = self.transform.components;
-        let stride = components * self.transform.batch_len();
-        for first in points.clone().step_by(PIECE_POINTS) {
-            let stretch = Stretch::of(first..points.end.min(first + PIECE_POINTS));
-            let fields = &mut self.batch[(first - points.start) * components..];
+    fn points(&mut self, rows: Range<usize>, tally: &mut Tally) {
+        let (count, row_len) = (self.transform.components, self.transform.batch_len());
+        for (stretch, start) in self.transform.stretches_of(rows).zip((0..).step_by(PIECE_POINTS)) {
+            let (batch, len) = (&mut self.batch[start..], stretch.len);
+            let (fields, stride) = if count == 1 {
+                (&*batch, row_len)
+            } else {
+                for (to, from) in self
+                    .piece
+                    .chunks_mut(len)
+                    .zip(batch.chunks(row_len))
+                    .take(self.work.incoming * count)
+                {
+                    to.copy_from_slice(&from[..len]);
+                }
+                (&*self.piece, len * count)
+            };
             (self.work.work)(Batch { stretch, fields, stride, spare: self.spare, tally });
-            let len = stretch.len * components;
-            for (field, spare) in self.work.outgoing.iter().enumerate() {
-                fields[field * stride..][..len].copy_from_slice(&self.spare[spare * len..][..len]);
-            }
+            let results = self
+                .work
+                .outgoing
+                .iter()
+                .flat_map(|spare| self.spare[spare * len * count..].chunks(len).take(count));
+            results
+                .zip(batch.chunks_mut(row_len))
+                .for_each(|(from, to)| to[..len].copy_from_slice(from));
         }
     }
 
     /// Writes `rows` rows of the batch's component `index`, which counts through all fields.
-    fn sum_rows(&mut self, spectra: Spectra<'_, R>, rows: usize, index: usize) {
-        let transform @ &Lines { ref along_rows, components, .. } = self.transform;
-        let count = rows * transform.sampling.points[2];
-        if components == 1 {
-            let field = &mut self.batch[index * transform.batch_len()..];
-            return along_rows.inverse(spectra, &mut field[..count], self.fft);
-        }
-        along_rows.inverse(spectra, &mut self.component[..count], self.fft);
-        let field = &mut self.batch[index / components * components * transform.batch_len()..];
-        put_component(&self.component[..count], [index % components, components], field);
+    fn sum_rows(&mut self, spectra: RowSpectra<'_, R>, rows: usize, index: usize) {
+        let Lines { along_rows, sampling, .. } = self.transform;
+        let field = &mut self.batch[index * self.transform.batch_len()..];
+        along_rows.inverse(spectra, &mut field[..rows * sampling.points[2]], self.fft);
     }
 
     /// The inverse of [`Self::sum_rows`]. It also normalises the whole transform.
-    fn analyse_rows(&mut self, spectra: Spectra<'_, R>, rows: usize, index: usize) {
-        let transform @ &Lines { ref along_rows, components, .. } = self.transform;
-        let count = rows * transform.sampling.points[2];
-        let scale = R::of(1.0 / transform.sampling.points.iter().product::<usize>() as f64);
-        if components == 1 {
-            let field = &mut self.batch[index * transform.batch_len()..];
-            return along_rows.forward(&mut field[..count], scale, spectra, self.fft);
-        }
-        let field = &self.batch[index / components * components * transform.batch_len()..];
-        take_component(field, [index % components, components], &mut self.component[..count]);
-        along_rows.forward(&mut self.component[..count], scale, spectra, self.fft);
+    fn analyse_rows(&mut self, spectra: RowSpectra<'_, R>, rows: usize, index: usize) {
+        let Lines { along_rows, sampling, .. } = self.transform;
+        let scale = R::of(1.0 / sampling.points.iter().product::<usize>() as f64);
+        let field = &mut self.batch[index * self.transform.batch_len()..];
+        along_rows.forward(&mut field[..rows * sampling.points[2]], scale, spectra, self.fft);
     }
 }

@@ -9,7 +9,7 @@ use bytemuck::cast_slice_mut;
 use num_complex::Complex;
 use rustfft::{Fft, FftDirection};
 
-use super::untangle::{Spectra, Untangler};
+use super::untangle::{RowSpectra, Untangler};
 use crate::value::Real;
 
 #[derive(Clone)]
@@ -36,7 +36,7 @@ impl<R: Real> RealFft<R> {
     #[inline(never)]
     pub(super) fn inverse(
         &self,
-        spectra: Spectra<'_, R>,
+        spectra: RowSpectra<'_, R>,
         values: &mut [R],
         scratch: &mut [Complex<R>],
     ) {
@@ -63,7 +63,7 @@ impl<R: Real> RealFft<R> {
         &self,
         values: &mut [R],
         scale: R,
-        mut spectra: Spectra<'_, R>,
+        mut spectra: RowSpectra<'_, R>,
         scratch: &mut [Complex<R>],
     ) {
         if self.len.is_multiple_of(2) {
@@ -103,7 +103,7 @@ mod tests {
             let fft = RealFft::new(len);
             let mut scratch = vec![Complex::default(); fft.scratch_len()];
             let mut entries = vec![Complex::default(); (len / 2 + 1) * rows];
-            let spectra = Spectra { entries: &mut entries, stride: rows };
+            let spectra = RowSpectra { entries: &mut entries, stride: rows };
             fft.forward(&mut values.clone(), 1.0 / len as f64, spectra, &mut scratch);
 
             let oracle = realfft::RealFftPlanner::new().plan_fft_forward(len);
@@ -117,7 +117,11 @@ mod tests {
 
             entries[0].im = 5.0;
             let mut back = vec![0.0; rows * len];
-            fft.inverse(Spectra { entries: &mut entries, stride: rows }, &mut back, &mut scratch);
+            fft.inverse(
+                RowSpectra { entries: &mut entries, stride: rows },
+                &mut back,
+                &mut scratch,
+            );
             assert!(back.iter().zip(&values).all(|(a, b)| (a - b).abs() < 1e-14), "{rows} × {len}");
         }
     }

@@ -14,8 +14,13 @@ pub(super) struct Band {
 
 impl Band {
     pub(super) fn new(basis: Basis, cutoff: usize) -> Self {
-        let head = if basis == Basis::Sine { 0 } else { cutoff + 1 };
-        Self { head, tail: if basis == Basis::Cosine { 0 } else { cutoff } }
+        let [head, tail] = match (basis.period(), basis.is_odd()) {
+            (1, _) => [cutoff + 1, cutoff],
+            (2, false) => [cutoff + 1, 0],
+            (2, true) => [0, cutoff],
+            _ => [cutoff.div_ceil(2), 0],
+        };
+        Self { head, tail }
     }
 
     /// Copies lines of one length into lines of another.

@@ -4,7 +4,7 @@ use bytemuck::cast_slice_mut;
 use num_complex::Complex;
 
 use super::real::RealFft;
-use super::untangle::Spectra;
+use super::untangle::RowSpectra;
 use super::walls::RealBasis;
 use crate::value::Real;
 
@@ -31,7 +31,7 @@ impl<R: Real> RowTransform<R> {
     /// As [`RealFft::inverse`].
     pub(super) fn inverse(
         &self,
-        mut spectra: Spectra<'_, R>,
+        mut spectra: RowSpectra<'_, R>,
         values: &mut [R],
         scratch: &mut [Complex<R>],
     ) {
@@ -48,7 +48,7 @@ impl<R: Real> RowTransform<R> {
         &self,
         values: &mut [R],
         scale: R,
-        mut spectra: Spectra<'_, R>,
+        mut spectra: RowSpectra<'_, R>,
         scratch: &mut [Complex<R>],
     ) {
         let Some(basis) = &self.basis else {
@@ -57,7 +57,7 @@ impl<R: Real> RowTransform<R> {
         let (copy, scratch) = scratch.split_at_mut(self.copy_len(values.len()));
         let copy = &mut cast_slice_mut(copy)[..values.len()];
         basis.reorder::<_, true>(values, copy);
-        self.fft.forward(copy, scale, Spectra { entries: spectra.entries, ..spectra }, scratch);
+        self.fft.forward(copy, scale, RowSpectra { entries: spectra.entries, ..spectra }, scratch);
         basis.reflect::<true>(&mut spectra, values.len() / self.len);
     }
 }

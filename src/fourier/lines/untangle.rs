@@ -13,12 +13,12 @@ use crate::value::Real;
 use crate::value::quad::{QUAD, Quad, entries, gather, load, mirrored, parts, store, swapped};
 
 /// The spectra of neighbouring rows. Wave k of row j is `entries[k * stride + j]`.
-pub(super) struct Spectra<'a, R> {
+pub(super) struct RowSpectra<'a, R> {
     pub(super) entries: &'a mut [Complex<R>],
     pub(super) stride: usize,
 }
 
-impl<R: Real> Spectra<'_, R> {
+impl<R: Real> RowSpectra<'_, R> {
     #[inline(always)]
     pub(super) fn get(&self, k: usize, row: usize) -> Complex<R> {
         self.entries[k * self.stride + row]
@@ -44,7 +44,7 @@ impl<R: Real> Untangler<R> {
     }
 
     /// Fills `packed` with rows whose forward FFTs are the real rows.
-    pub(super) fn pack(&self, spectra: &Spectra<'_, R>, packed: &mut [Complex<R>]) {
+    pub(super) fn pack(&self, spectra: &RowSpectra<'_, R>, packed: &mut [Complex<R>]) {
         let (half, stride) = (self.half, spectra.stride);
         let (from, last) = (&*spectra.entries, self.twiddles.len() - 1);
         let (vector_rows, vector_waves) = self.vectorised(packed.len(), stride);
@@ -80,7 +80,12 @@ impl<R: Real> Untangler<R> {
     }
 
     /// From the forward FFTs of packed rows, `scale` times those of the real rows.
-    pub(super) fn unpack(&self, packed: &mut [Complex<R>], scale: R, spectra: &mut Spectra<'_, R>) {
+    pub(super) fn unpack(
+        &self,
+        packed: &mut [Complex<R>],
+        scale: R,
+        spectra: &mut RowSpectra<'_, R>,
+    ) {
         let (half, stride, last) = (self.half, spectra.stride, self.twiddles.len() - 1);
         let (vector_rows, vector_waves) = self.vectorised(packed.len(), stride);
         let to = &mut *spectra.entries;

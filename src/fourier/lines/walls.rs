@@ -12,7 +12,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 use fearless_simd::{Level, Simd, prelude::*};
 use num_complex::Complex;
 
-use super::untangle::Spectra;
+use super::untangle::RowSpectra;
 use crate::fourier::Basis;
 use crate::simd::dispatch;
 use crate::value::Real;
@@ -30,8 +30,9 @@ pub(super) struct RealBasis<R> {
 }
 
 impl<R: Real> RealBasis<R> {
-    pub(super) fn new(basis: Basis, len: usize, is_turned: bool) -> Self {
-        let step = if basis == Basis::Periodic { 0.0 } else { FRAC_PI_2 / len as f64 };
+    pub(super) fn new(basis: Basis, is_turned: bool) -> Self {
+        let len = basis.len;
+        let step = if basis.walls.is_none() { 0.0 } else { FRAC_PI_2 / len as f64 };
         let factor = |k: usize| Complex::from_polar(FRAC_1_SQRT_2, step * k as f64);
         let factors =
             (1..len.div_ceil(2)).map(factor).map(|z| Complex::new(R::of(z.re), R::of(z.im)));
@@ -46,9 +47,9 @@ impl<R: Real> RealBasis<R> {
         points: &mut [T],
         reordered: &mut [T],
     ) {
-        let (len, is_sine) = (self.len, self.basis == Basis::Sine);
+        let (len, is_sine) = (self.len, self.basis.is_odd());
         let reordered = &mut reordered[..points.len()];
-        if self.basis == Basis::Periodic {
+        if self.basis.walls.is_none() {
             return if FORWARD {
                 reordered.copy_from_slice(points)
             } else {
@@ -103,7 +104,11 @@ impl<R: Real> RealBasis<R> {
     /// The same, in place, for the FFTs of `rows` real rows. There Wₙ₋ₖ is the conjugate of Wₖ, so the
     /// two coefficients are the parts of the conjugate of √2·tₖWₖ.
     #[inline(never)]
-    pub(super) fn reflect<const FORWARD: bool>(&self, spectra: &mut Spectra<'_, R>, rows: usize) {
+    pub(super) fn reflect<const FORWARD: bool>(
+        &self,
+        spectra: &mut RowSpectra<'_, R>,
+        rows: usize,
+    ) {
         let (stride, scale) = (spectra.stride, R::of(if FORWARD { 2.0 } else { 1.0 }));
         let Some(entries) = spectra.entries.get_mut(stride..) else { return };
         if self.is_turned {

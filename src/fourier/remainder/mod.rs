@@ -34,7 +34,7 @@ use super::PIECE_POINTS;
 use super::workspace::{Room, padded};
 use crate::value::Real;
 use crate::value::quad::{CELL, Cell, QUAD};
-use plan::Plan;
+use plan::Itinerary;
 use tree::{CELLS_OF_REAL, LEAF_CELLS};
 
 /// The most cells of the spectrum that a leaf has. Up to four of its cells stay real.
@@ -43,7 +43,7 @@ const BLOCK_CELLS: usize = LEAF_CELLS + 4 * CELLS_OF_REAL;
 pub(super) struct Remainder<R> {
     pub(super) level: Level,
     tree: Tree,
-    plan: Plan<R>,
+    plan: Itinerary<R>,
     components: usize,
     threads: usize,
     /// When dealiasing, for each cell of the spectrum, a bit for each lane that passes.
@@ -59,7 +59,7 @@ impl<R: Real> Remainder<R> {
     ) -> Self {
         let passing = cutoff.map(|cutoff| {
             let mut passing = Vec::new();
-            tree.for_each_block(&mut |cells, modes| {
+            tree.for_each_batch(&mut |cells, modes| {
                 passing.resize(passing.len() + cells, 0);
                 for mode in modes {
                     let passes = (0..3).all(|a| mode.waves[a].unsigned_abs() <= cutoff[a] as u64);
@@ -68,7 +68,7 @@ impl<R: Real> Remainder<R> {
             });
             passing
         });
-        let plan = Plan::new(tree, threads);
+        let plan = Itinerary::new(tree, threads);
         Self { level: Level::new(), tree, plan, components, threads, passing }
     }
 

@@ -11,7 +11,7 @@ use super::plan::{Leaf, Node, Pass, Share};
 use super::{BLOCK_CELLS, Remainder};
 use crate::fourier::threads::in_parallel;
 use crate::fourier::workspace::Scratch;
-use crate::fourier::{Block, Traffic, Workspace, row, rows};
+use crate::fourier::{ModeBatch, Traffic, Workspace, row, rows};
 use crate::value::Real;
 use crate::value::quad::{Cell, QUAD};
 
@@ -24,7 +24,7 @@ impl<R: Real> Remainder<R> {
         Workspace { near, scratch, .. }: &mut Workspace<R>,
         traffic: Traffic,
         states: &mut (dyn Iterator<Item = S> + Send),
-        work: &(dyn Fn(&mut S, Block<'_, R>) + Sync),
+        work: &(dyn Fn(&mut S, ModeBatch<'_, R>) + Sync),
     ) {
         let mut fields = rows(cast_slice_mut(near), self.tree.cells());
         let [incoming, outgoing] =
@@ -111,7 +111,7 @@ struct Visit<'a, R> {
     outgoing: usize,
     block: Fields<'a, R>,
     spare: Fields<'a, R>,
-    work: &'a mut dyn FnMut(Block<'_, R>),
+    work: &'a mut dyn FnMut(ModeBatch<'_, R>),
 }
 
 impl<R: Real> Visit<'_, R> {
@@ -135,7 +135,7 @@ impl<R: Real> Visit<'_, R> {
             self.last_levels::<true>(leaf, field);
             self.transform.truncate(leaf.modes.clone(), row(&mut self.block, field));
         }
-        (self.work)(Block {
+        (self.work)(ModeBatch {
             cells: leaf.modes.clone(),
             offset: leaf.modes.start - self.share.modes.start,
             fields: self.block.view_mut(),

@@ -30,7 +30,7 @@ pub(super) struct Pass<R> {
 pub(super) struct Group {
     /// Counted from the leaf's first. Only the last group can have idle lanes, which repeat lane 0.
     pub(super) cells: [u16; QUAD],
-    /// Its place in [`Plan::lane_twiddles`].
+    /// Its place in [`Itinerary::lane_twiddles`].
     pub(super) twiddles: u32,
 }
 
@@ -56,7 +56,7 @@ pub(super) struct Share<R> {
     pub(super) modes: Range<usize>,
 }
 
-pub(super) struct Plan<R> {
+pub(super) struct Itinerary<R> {
     /// The branches above the shares, parents first. All threads do each together.
     pub(super) sweeps: Vec<Pass<R>>,
     pub(super) shares: Vec<Share<R>>,
@@ -66,7 +66,7 @@ pub(super) struct Plan<R> {
 struct Planner<R> {
     tree: Tree,
     threads: usize,
-    plan: Plan<R>,
+    plan: Itinerary<R>,
     /// The cells of the spectrum so far.
     modes: usize,
     /// Lines along an axis repeat each other. Sharing their lists keeps those in the cache.
@@ -75,7 +75,7 @@ struct Planner<R> {
     known_groups: HashMap<Vec<(usize, Angle)>, Arc<[Group]>>,
 }
 
-impl<R: Real> Plan<R> {
+impl<R: Real> Itinerary<R> {
     pub(super) fn new(tree: Tree, threads: usize) -> Self {
         let mut planner = Planner {
             tree,

@@ -6,7 +6,7 @@ use ndarray::{ArrayViewMut3, Axis, ShapeBuilder};
 
 use super::Remainder;
 use super::loops::{LARGEST_RADIX, first_level};
-use crate::fourier::passes::{PointWork, put_component, take_component};
+use crate::fourier::passes::PointWork;
 use crate::fourier::threads::in_parallel;
 use crate::fourier::workspace::Scratch;
 use crate::fourier::{Batch, PIECE_POINTS, Stretch, Tally, Workspace, padded};
@@ -34,12 +34,20 @@ impl<R: Real> Remainder<R> {
         in_parallel(parts, &|(thread, ((mut share, tallies), scratch))| {
             let pieces = share.axis_chunks_iter_mut(Axis(2), width).zip(thread * pieces..);
             for ((columns, piece), tally) in pieces.zip(tallies) {
-                let run = QUAD * columns.len_of(Axis(2));
-                let (first, gap) = (QUAD * width * piece, QUAD * stride);
-                let stretch = Stretch { first, run, gap, len: 2 * radix * run };
-                self.piece(columns, stretch, scratch, tally, work);
+                self.piece(columns, self.stretch(piece), scratch, tally, work);
             }
         });
+    }
+
+    pub(in crate::fourier) fn stretches(&self) -> Vec<Stretch> {
+        (0..self.room().tallies).map(|piece| self.stretch(piece)).collect()
+    }
+
+    fn stretch(&self, piece: usize) -> Stretch {
+        let radix = self.tree.root().radix();
+        let (stride, width) = (self.tree.cells() / radix, PIECE_POINTS / CELL / radix);
+        let (first, run) = (QUAD * width * piece, QUAD * width.min(stride - width * piece));
+        Stretch { first, run, gap: QUAD * stride, len: 2 * radix * run, offset: 2 * radix * first }
     }
 
     #[inline]
@@ -47,35 +55,22 @@ impl<R: Real> Remainder<R> {
         &self,
         mut columns: Columns<'_, R>,
         stretch: Stretch,
-        Scratch { batch, point_spare, component, .. }: &mut Scratch<R>,
+        Scratch { batch, point_spare, .. }: &mut Scratch<R>,
         tally: &mut Tally,
         &PointWork { incoming, outgoing, work }: &PointWork<'_, R>,
     ) {
         let (level, count) = (self.level, self.components);
         let (batch, spare, len) = (&mut **batch, &mut **point_spare, stretch.len * count);
         let top = (columns.len_of(Axis(1)), R::of(2.0 / (CELL * self.tree.cells()) as f64));
-        for (field, points) in batch.chunks_mut(len).enumerate().take(incoming) {
-            if count == 1 {
-                first_level::<R, false>(level, top, rows_of(&mut columns, field), points);
-                continue;
-            }
-            for index in 0..count {
-                let rows = rows_of(&mut columns, field * count + index);
-                first_level::<R, false>(level, top, rows, component);
-                put_component(component, [index, count], points);
-            }
+        for (index, points) in batch.chunks_mut(stretch.len).enumerate().take(incoming * count) {
+            first_level::<R, false>(level, top, rows_of(&mut columns, index), points);
         }
         work(Batch { stretch, fields: batch, stride: len, spare, tally });
         for (field, place) in outgoing.iter().enumerate() {
-            let points = &mut spare[place * len..][..len];
-            if count == 1 {
-                first_level::<R, true>(level, top, rows_of(&mut columns, field), points);
-                continue;
-            }
-            for index in 0..count {
-                take_component(points, [index, count], component);
-                let rows = rows_of(&mut columns, field * count + index);
-                first_level::<R, true>(level, top, rows, component);
+            for (index, points) in
+                (field * count..).zip(spare[place * len..][..len].chunks_mut(stretch.len))
+            {
+                first_level::<R, true>(level, top, rows_of(&mut columns, index), points);
             }
         }
     }

@@ -4,7 +4,8 @@
 
 use std::array::from_fn;
 
-use crate::fourier::layout::{Mode, signed_waves};
+use crate::fourier::Mode;
+use crate::fourier::basis::signed_waves;
 use crate::value::quad::{CELL, QUAD};
 
 /// Blocks of up to this many cells in all are finished level by level, in the first-level cache.
@@ -179,7 +180,7 @@ impl Tree {
     }
 
     /// A slot holds Σ u(x) exp(ik·x) over half the number of points, which is 2û(−k).
-    pub(in crate::fourier) fn for_each_block(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
+    pub(in crate::fourier) fn for_each_batch(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
         let (mut start, mut modes) = (0, Vec::new());
         self.for_each_leaf(self.root(), &mut |blocks| {
             let Finished { groups, real } = self.finish(blocks, |_| {});

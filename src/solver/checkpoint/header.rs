@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::archive::Reader;
 use crate::engine::Moment;
-use crate::equation::{Anchor, Fingerprint};
+use crate::equation::Occasion;
 use crate::error::{Error, Result};
 use crate::files::NpzWriter;
-use crate::grid::Boundary;
+use crate::grid::{Boundary, End};
 use crate::solver::{Neighbour, Shown};
-use crate::value::Value;
+use crate::value::{Value, ValueType};
 
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
 
 /// The settings of a saved run, for a program that must learn them before it can
 /// [resume](crate::SolverBuilder::resume).
@@ -27,8 +27,9 @@ pub struct Checkpoint {
     pub(super) value_type: String,
     pub(super) scheme: String,
     pub(super) parameters: Vec<f64>,
-    pub(super) force: Fingerprint,
-    pub(super) anchor: Anchor,
+    /// The sums of f, and the value that it was probed with.
+    pub(super) force: [Vec<f64>; 2],
+    pub(super) occasion: Occasion,
     pub(super) has_curve: bool,
     pub(super) shift: f64,
     pub(super) moment: Moment,
@@ -81,7 +82,20 @@ impl Checkpoint {
 
     /// Whether the fields have values of type `V`.
     pub fn holds<V: Value>(&self) -> bool {
-        self.value_type == V::spelling()
+        self.value_type == ValueType::of::<V>().spelling::<V::Real>()
+    }
+
+    /// The type of the fields' values, but for their precision.
+    pub fn value_type(&self) -> Option<ValueType> {
+        ValueType::from_spelling(&self.value_type)
+    }
+
+    /// The time from which changes act in [`resume_with_changes`](crate::SolverBuilder::resume_with_changes).
+    ///
+    /// It is the saved [`time`](Self::time). But files of the versions 1 and 2 hold only the last whole
+    /// step, which may lie before that.
+    pub fn time_of_changes(&self) -> f64 {
+        if self.version < 3 { self.moment.after(0.0) } else { self.time() }
     }
 
     pub(super) fn write(&self, writer: NpzWriter) -> Result<NpzWriter> {
@@ -92,6 +106,11 @@ impl Checkpoint {
             Boundary::Neumann => [2.0, 0.0, 0.0],
             Boundary::Dirichlet => [3.0, 0.0, 0.0],
             Boundary::Values(first, last) => [4.0, first, last],
+            Boundary::Ends(first, last) => [
+                5.0 + f64::from(first.is_value()) + 2.0 * f64::from(last.is_value()),
+                first.number(),
+                last.number(),
+            ],
         });
         let other_level: i64 = match self.neighbour {
             Neighbour::None => 0,
@@ -108,9 +127,9 @@ impl Checkpoint {
             .list("value_type", self.value_type.as_bytes())?
             .list("scheme", self.scheme.as_bytes())?
             .list("parameters", &self.parameters)?
-            .list("force", &self.force.sums)?
-            .list("force_probe", &self.force.probe)?
-            .list("background", &[self.anchor.time, self.anchor.tau, self.anchor.shift])?
+            .list("force", &self.force[0])?
+            .list("force_probe", &self.force[1])?
+            .list("background", &[self.occasion.time, self.occasion.tau, self.occasion.shift])?
             .scalar("has_b_hat", u8::from(self.has_curve))?
             .scalar("shift", self.shift)?
             .scalar("tau", self.moment.tau)?
@@ -145,8 +164,8 @@ impl Checkpoint {
             value_type: String::from_utf8_lossy(&reader.list("value_type")?).into(),
             scheme: String::from_utf8_lossy(&reader.list("scheme")?).into(),
             parameters: Vec::new(),
-            force: Fingerprint::default(),
-            anchor: Anchor::default(),
+            force: Default::default(),
+            occasion: Occasion::default(),
             has_curve: false,
             shift,
             moment: Moment { origin, index, tau },
@@ -189,15 +208,17 @@ impl Checkpoint {
             [2.0, ..] => Ok(Boundary::Neumann),
             [3.0, ..] => Ok(Boundary::Dirichlet),
             [4.0, first, last] => Ok(Boundary::Values(first, last)),
+            [5.0, first, last] => Ok(Boundary::Ends(End::Slope(first), End::Slope(last))),
+            [6.0, first, last] => Ok(Boundary::Ends(End::Value(first), End::Slope(last))),
+            [7.0, first, last] => Ok(Boundary::Ends(End::Slope(first), End::Value(last))),
             _ => Err(reader.damaged("it has an unknown boundary")),
         });
         self.boundaries = boundaries.collect::<Result<_>>()?;
         (self.origin, self.parameters) = (reader.list("origin")?, reader.list("parameters")?);
-        self.force =
-            Fingerprint { sums: reader.list("force")?, probe: reader.list("force_probe")? };
+        self.force = [reader.list("force")?, reader.list("force_probe")?];
         self.run = reader.list("run")?.first().copied();
         let [time, tau, shift] = reader.array("background")?;
-        self.anchor = Anchor { time, tau, shift };
+        self.occasion = Occasion { time, tau, shift };
         self.has_curve = reader.array::<u8, 1>("has_b_hat")? != [0];
         Ok(reader.array::<u8, 1>("between_steps")? != [0])
     }

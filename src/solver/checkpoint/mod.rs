@@ -6,18 +6,19 @@ mod transfer;
 
 use std::fmt::Debug;
 use std::path::Path;
+use std::sync::Arc;
 
 use archive::Reader;
 pub use header::Checkpoint;
 use transfer::Transfer;
 
-use super::{Neighbour, Shift, Solver, SolverBuilder};
+use super::{Neighbour, Run, RunBuilder, Shift, Shown};
 use crate::engine::{Binding, Engine, Moment};
-use crate::equation::{Anchor, Discrete, Setting};
+use crate::equation::{Discrete, Occasion, Setting};
 use crate::error::{Error, Result};
 use crate::files::NpzWriter;
 use crate::formula::Level;
-use crate::value::Value;
+use crate::value::Real;
 
 /// The members that hold each stored level.
 fn levels(neighbour: Neighbour) -> impl Iterator<Item = (Level, [&'static str; 2])> {
@@ -25,29 +26,35 @@ fn levels(neighbour: Neighbour) -> impl Iterator<Item = (Level, [&'static str; 2
     [(Level::Now, ["u_hat", "v_hat"])].into_iter().chain(other)
 }
 
-impl<V: Value, const D: usize> Solver<V, D> {
-    /// Writes a [checkpoint](crate::guides::checkpoints), from which [`SolverBuilder::resume`] goes
-    /// on bit for bit. An earlier file at `path` is replaced only once the new one is whole.
-    ///
-    /// # Errors
-    /// [`Error::Io`] if it cannot be written, or the error that ended this run.
+/// Those of the state shown, if that lies between two steps.
+const SHOWN: [&str; 2] = ["u_shown", "v_shown"];
+
+impl<R: Real> Run<R> {
+    /// As [`Solver::save`](crate::Solver::save).
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_to(path.as_ref())
+    }
+
+    #[inline(never)]
+    pub(crate) fn save_to(&self, path: &Path) -> Result<()> {
         self.check_sound()?;
-        let (discrete, grid) = (&self.discrete, self.discrete.grid());
+        let (discrete, grid) = (&self.discrete, self.discrete.domain());
         let state = |level| self.engine.state(self.binding.place(level));
+        let u = discrete.spectra[0].points(state(Level::Now)[0])?;
+        let (probe, curve) = (discrete.probe(&u), &discrete.spectra[0].background.curve);
         let checkpoint = Checkpoint {
             version: header::VERSION,
-            run: Some(self.run),
-            shape: grid.shape().into(),
-            lengths: grid.lengths().into(),
-            origin: grid.origin().into(),
-            boundaries: grid.boundaries().into(),
-            value_type: V::spelling(),
+            run: Some(self.origin.id),
+            shape: grid.shape(),
+            lengths: grid.each(|axis| axis.length),
+            origin: grid.each(|axis| axis.origin),
+            boundaries: grid.each(|axis| axis.boundary),
+            value_type: self.equation().value.spelling::<R>(),
             scheme: self.scheme.to_string(),
             parameters: self.equation().parameters().into(),
-            force: discrete.fingerprint(&discrete.u(state(Level::Now)[0])?, self.moment.after(0.0)),
-            anchor: discrete.anchor,
-            has_curve: discrete.curve.is_some(),
+            force: [discrete.forces(&u, &probe, self.moment.after(0.0)).values, probe],
+            occasion: discrete.occasion,
+            has_curve: curve.is_some(),
             shift: self.shift(),
             moment: self.moment,
             steps: self.steps,
@@ -55,108 +62,80 @@ impl<V: Value, const D: usize> Solver<V, D> {
             neighbour: self.neighbour,
             guard: self.programs.watch.as_ref().map_or(Vec::new(), |watch| watch.export()),
         };
-        let mut writer = checkpoint.write(NpzWriter::create(path, grid)?)?;
+        drop(u);
+        let mut writer = checkpoint.write(NpzWriter::on(path, grid)?)?;
         for Setting { name, values, .. } in discrete.settings() {
             writer = writer.list(name, &values)?;
         }
-        let states =
-            levels(self.neighbour).flat_map(|(level, names)| names.into_iter().zip(state(level)));
-        for (name, spectrum) in
-            states.chain(discrete.curve.iter().map(|curve| ("b_hat", curve.spectrum.view())))
-        {
+        let shown = matches!(self.shown, Shown::Side(_)).then_some((Level::Spare, SHOWN));
+        let states = levels(self.neighbour)
+            .chain(shown)
+            .flat_map(|(level, names)| names.into_iter().zip(state(level)));
+        for (name, spectrum) in states.chain(curve.iter().map(|curve| ("b_hat", curve.view()))) {
             writer = transfer(discrete).write(writer, name, spectrum)?;
         }
         writer.finish()
     }
 }
 
-impl<V: Value, const D: usize> SolverBuilder<V, D> {
-    /// Builds the solver from a file of [`Solver::save`], at the time of the saved run.
-    ///
-    /// The equation, scheme, τ and shift must be the saved run's. The guard, the threads and the
-    /// number of MPI ranks may differ. The file's start time and parameters replace the builder's.
-    ///
-    /// ```
-    /// use roughwave::prelude::*;
-    ///
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("run.npz");
-    /// let grid = Grid::new([32], [6.0])?;
-    /// let settings = Solver::builder(KleinGordon::new(grid, Sine), Symmetrize::new(Lri2), 0.1);
-    /// let mut solver = settings.clone().start(&grid.sample(|_| 1.0), &grid.sample(|_| 0.0))?;
-    /// solver.advance_to(1.0)?;
-    /// solver.save(&path)?;
-    /// assert_eq!(settings.resume(&path)?.u(), solver.u());
-    /// # Ok::<(), roughwave::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::CheckpointMismatch`] if a setting differs, and any of [`Checkpoint::open`] or
-    /// [`start`](Self::start).
-    pub fn resume(self, path: impl AsRef<Path>) -> Result<Solver<V, D>> {
+impl<R: Real> RunBuilder<R> {
+    /// As [`SolverBuilder::resume`](crate::SolverBuilder::resume).
+    pub fn resume(self, path: impl AsRef<Path>) -> Result<Run<R>> {
         self.resume_from(path.as_ref(), false)
     }
 
-    /// As [`resume`](Self::resume), for those who mean to change the run. Only the grid and the value
-    /// type must be the saved ones. The equation, its parameters, the scheme and τ are the builder's.
-    ///
-    /// It starts anew from the last whole step of the saved run.
-    ///
-    /// # Errors
-    /// As [`resume`](Self::resume).
-    pub fn resume_with_changes(self, path: impl AsRef<Path>) -> Result<Solver<V, D>> {
+    /// As [`SolverBuilder::resume_with_changes`](crate::SolverBuilder::resume_with_changes).
+    pub fn resume_with_changes(self, path: impl AsRef<Path>) -> Result<Run<R>> {
         self.resume_from(path.as_ref(), true)
     }
 
-    fn resume_from(self, path: &Path, may_differ: bool) -> Result<Solver<V, D>> {
-        let (grid, ranks) = (*self.equation.grid(), self.equation.grid().ranks());
+    #[inline(never)]
+    pub(crate) fn resume_from(&self, path: &Path, may_differ: bool) -> Result<Run<R>> {
+        let (domain, ranks) = (self.equation.domain, self.equation.domain.ranks);
         let mut reader = ranks.agree(Reader::open(path))?;
         let mut saved = ranks.agree(Checkpoint::read(&mut reader))?;
-        same("shape", &saved.shape[..], &grid.shape())?;
-        same("list of lengths", &saved.lengths[..], &grid.lengths())?;
-        same("origin", &saved.origin[..], &grid.origin())?;
-        same("list of boundaries", &saved.boundaries[..], &grid.boundaries())?;
-        same("value type", &saved.value_type, &V::spelling())?;
-        let (mut discrete, mut engine) = self.prepare()?;
-        let time = saved.moment.after(0.0);
+        same("shape", &saved.shape, &domain.shape())?;
+        same("list of lengths", &saved.lengths, &domain.each(|axis| axis.length))?;
+        same("origin", &saved.origin, &domain.each(|axis| axis.origin))?;
+        same("list of boundaries", &saved.boundaries, &domain.each(|axis| axis.boundary))?;
+        same("value type", &saved.value_type, &self.equation.value.spelling::<R>())?;
+        let mut discrete = self.discrete()?;
+        let mut engine = self.engine(&discrete)?;
+        let mut members: Vec<_> = levels(saved.neighbour).collect();
         if may_differ {
+            let has_shown = saved.version >= 3 && matches!(saved.shown, Shown::Side(_));
+            let time = if has_shown { saved.time() } else { saved.moment.after(0.0) };
+            members = vec![if has_shown { (Level::Now, SHOWN) } else { members[0] }];
             (saved.moment, saved.neighbour) =
                 (Moment { origin: time, index: 0, tau: self.tau }, Neighbour::None);
-            saved.anchor = Anchor { time, tau: self.tau, shift: engine.linear.shift };
+            saved.occasion = Occasion { time, tau: self.tau, shift: engine.flow.shift };
         } else {
             self.compare(&saved, &mut reader, &mut discrete, &mut engine)?;
         }
-        discrete.set_background(saved.anchor)?;
-        read_states(&saved, &mut reader, &discrete, &mut engine)?;
+        discrete.set_background(saved.occasion)?;
+        read_states(&saved, &members, &mut reader, &discrete, &mut engine)?;
 
-        let [w, v] = engine.state(Binding::FIRST.place(Level::Now));
-        let (u, v) = (discrete.u(w)?, discrete.v(v)?);
+        let (time, [u, v]) = (
+            saved.moment.after(0.0),
+            discrete.fields(engine.state(Binding::FIRST.place(Level::Now)))?,
+        );
         if !may_differ && saved.version > 1 {
-            mismatch(
-                "f differs: its checksum on the saved state",
-                discrete.force_difference(&saved.force, &u, time),
-            )?;
+            let difference = discrete.force_difference(&saved.force[0], &u, &saved.force[1], time);
+            mismatch("f differs: its checksum on the saved state", difference)?;
         }
-        self.meet_data(&mut discrete, &mut engine, [grid.view(&u), grid.view(&v)], time)?;
+        let mut run = self.assemble(discrete, engine, [&u, &v], saved.moment, may_differ)?;
         drop((u, v));
+        (run.steps, run.neighbour) = (saved.steps, saved.neighbour);
+        Arc::make_mut(&mut run.origin).id = saved.run.unwrap_or(run.origin.id);
         if may_differ {
-            let mut solver = self.begin(discrete, engine, time)?;
-            (solver.steps, solver.run) = (saved.steps, saved.run.unwrap_or(solver.run));
-            solver.restart(solver.moment);
-            let is_ahead = (saved.time() - time) * solver.tau() > 0.0;
-            return if is_ahead {
-                solver.advance_to(saved.time()).map(|()| solver)
-            } else {
-                Ok(solver)
-            };
+            run.restart(run.moment);
+            let is_ahead = (saved.time() - time) * run.tau() > 0.0;
+            return if is_ahead { run.advance_to(saved.time()).map(|()| run) } else { Ok(run) };
         }
-        let mut solver = self.assemble(discrete, engine, saved.moment)?;
-        (solver.steps, solver.neighbour) = (saved.steps, saved.neighbour);
-        solver.run = saved.run.unwrap_or(solver.run);
-        if let Some(watch) = &mut solver.programs.watch {
+        if let Some(watch) = &mut run.programs.watch {
             watch.import(&saved.guard);
         }
-        solver.finish(saved.shown).map(|()| solver)
+        run.finish(saved.shown).map(|()| run)
     }
 
     /// Refuses settings that are not the `saved` ones, and takes the saved shift and parameters.
@@ -164,16 +143,16 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         &self,
         saved: &Checkpoint,
         reader: &mut Reader,
-        discrete: &mut Discrete<V, D>,
-        engine: &mut Engine<V::Real>,
+        discrete: &mut Discrete<R>,
+        engine: &mut Engine<R>,
     ) -> Result<()> {
         same("scheme", &saved.scheme, &self.scheme.to_string())?;
         same("τ", &saved.moment.tau, &self.tau)?;
         if self.shift != Shift::FromData {
-            same("shift", &saved.shift, &engine.linear.shift)?;
+            same("shift", &saved.shift, &engine.flow.shift)?;
         }
-        engine.linear.shift = saved.shift;
-        let ranks = discrete.grid().ranks();
+        engine.flow.shift = saved.shift;
+        let ranks = discrete.domain().ranks;
         if saved.version == 1 {
             same("damping", &0.0, &self.equation.damping)?;
             same("count of sponges", &0, &self.equation.sponge.iter().len())?;
@@ -193,26 +172,27 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     }
 }
 
-fn transfer<V: Value, const D: usize>(discrete: &Discrete<V, D>) -> Transfer {
-    Transfer { layout: *discrete.spectra.layout(), axes: D }
+fn transfer<R: Real>(discrete: &Discrete<R>) -> Transfer {
+    Transfer { layout: *discrete.spectra[0].layout(), axes: discrete.domain().count }
 }
 
 /// Fills the engine's levels. If the background has changed, they change so that u does not.
-fn read_states<V: Value, const D: usize>(
+fn read_states<R: Real>(
     saved: &Checkpoint,
+    members: &[(Level, [&str; 2])],
     reader: &mut Reader,
-    discrete: &Discrete<V, D>,
-    engine: &mut Engine<V::Real>,
+    discrete: &Discrete<R>,
+    engine: &mut Engine<R>,
 ) -> Result<()> {
-    let mut curve = saved.has_curve.then(|| discrete.spectra.zeros()).transpose()?;
+    let mut curve = saved.has_curve.then(|| discrete.spectra[0].zeros()).transpose()?;
     if let Some(curve) = &mut curve {
         transfer(discrete).read(reader, "b_hat", curve.view_mut())?;
     }
-    for (level, names) in levels(saved.neighbour) {
+    for &(level, names) in members {
         let [mut w, v] = engine.state_mut(Binding::FIRST.place(level));
         transfer(discrete).read(reader, names[0], w.view_mut())?;
         transfer(discrete).read(reader, names[1], v)?;
-        discrete.move_from(curve.as_ref(), w);
+        discrete.spectra[0].adopt(curve.as_ref(), w);
     }
     Ok(())
 }

@@ -25,7 +25,7 @@ impl Transfer {
     fn header<R: Real>(self, components: usize) -> Header {
         let shape = self.layout.portable_shape();
         let shape = [&shape[..self.axes - 1], &[shape[2], components]].concat();
-        Header { element: Element::of::<Complex<R>>(), is_fortran: true, shape }
+        Header { element: Element::of::<R>(true), is_fortran: true, shape }
     }
 
     /// Room for this rank's part of one component.

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use ndarray::Array2;
 
-use crate::solver::Solver;
-use crate::value::{Real, Value, epsilon};
+use crate::solver::Run;
+use crate::value::{Real, epsilon};
 
 /// A norm under this share of the other counts as zero, since no error can be relative to it.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -20,13 +20,14 @@ pub(super) struct Snapshot<R> {
 }
 
 impl<R: Real> Snapshot<R> {
-    pub(super) fn of<V: Value<Real = R>, const D: usize>(solver: &Solver<V, D>) -> Self {
+    pub(super) fn of(run: &Run<R>) -> Self {
         let (grid, spectra, [u, v]) =
-            (solver.discrete.grid(), &solver.discrete.spectra, solver.whole_spectra());
+            (run.discrete.domain(), &run.discrete.spectra[0], run.whole_state());
         let (u, v) = (u.view(), v.view());
         let norms = [spectra.norm(u, 1.0), spectra.norm(v, 0.0)];
         let larger = norms[0].max(norms[1]).max(f64::MIN_POSITIVE);
-        let highest_wavenumber = grid.spacing().map(|h| PI / h).into_iter().fold(1.0, f64::hypot);
+        let highest_wavenumber =
+            grid.each(|axis| PI / axis.spacing()).into_iter().fold(1.0, f64::hypot);
         Self {
             spectra: [u.to_owned(), v.to_owned()],
             scales: norms.map(|norm| if norm < NEGLIGIBLE * larger { larger } else { norm }),
@@ -39,15 +40,12 @@ impl<R: Real> Snapshot<R> {
         self.scales.iter().map(|scale| self.noise / scale).sum()
     }
 
-    /// The relative distance to the state of `solver`.
-    pub(super) fn distance_to<V: Value<Real = R>, const D: usize>(
-        &self,
-        solver: &Solver<V, D>,
-    ) -> f64 {
-        let others = solver.whole_spectra();
+    /// The relative distance to the state of `run`.
+    pub(super) fn distance_to(&self, run: &Run<R>) -> f64 {
+        let others = run.whole_state();
         let part = |index: usize, s: f64| {
             let difference = &self.spectra[index] - &others[index];
-            solver.discrete.spectra.norm(difference.view(), s) / self.scales[index]
+            run.discrete.spectra[0].norm(difference.view(), s) / self.scales[index]
         };
         part(0, 1.0) + part(1, 0.0)
     }

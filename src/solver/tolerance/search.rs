@@ -180,6 +180,6 @@ impl Search {
 
     fn out_of_reach(&self, reason: String) -> Error {
         let (tolerance, best, steps) = (self.tolerance, self.best, self.steps as u64);
-        Error::ToleranceOutOfReach { tolerance, best, steps, reason }
+        Error::ToleranceOutOfReach { tolerance, best, steps, reason, needs_more_steps: false }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::{FRAC_1_PI, FRAC_2_PI, FRAC_PI_2, PI};
 
-use super::optimistic::{ROUNDERS, by_mode, note_double_turns, note_single_turns, polynomial};
+use super::optimistic::{
+    MOST_TURNS, ROUNDERS, by_mode, note_double_turns, note_single_turns, polynomial,
+};
 use crate::value::Real;
 
 /// The sine, within 2 ulp. Inside a nonlinearity it vectorises, which `f64::sin` cannot.
@@ -90,11 +92,11 @@ polynomial_sine!(
     ]
 );
 
-/// The sine or the cosine for the built-in forces, from one polynomial in place of two.
+/// The sine or the cosine for the built-in forces and those from text, from one polynomial in place of two.
 ///
 /// The error is at most 2ε in absolute terms, which is all that survives an FFT.
 #[inline(always)]
-pub(super) fn quick<R: Real, const COSINE: bool>(x: R) -> R {
+pub(crate) fn quick<R: Real, const COSINE: bool>(x: R) -> R {
     by_mode(
         #[inline(always)]
         move || match size_of::<R>() == size_of::<f32>() {
@@ -109,11 +111,11 @@ pub(super) fn quick<R: Real, const COSINE: bool>(x: R) -> R {
 /// Defines [`quick`] for moderate x, from what π lacks as a float, and Chebyshev fits in z = r² of
 /// (sin r − r)/r³ and (cos r − 1)/r² for |r| ≤ π/2.
 macro_rules! quick_sine {
-    ($name:ident, $float:ty, $rounder:expr, $note:ident, $rest_of_pi:expr, $sine:expr, $cosine:expr) => {
+    ($name:ident, $float:ty, $rounder:expr, $most:expr, $note:ident, $rest_of_pi:expr, $sine:expr, $cosine:expr) => {
         #[inline(always)]
         fn $name<const COSINE: bool>(x: $float) -> $float {
             // With this offset, moderate half turns of either sign alter only the lowest bits.
-            let rounder = $rounder + 2048.0;
+            let rounder = $rounder + ($most / 2 + 1) as $float;
             let rounded = x.mul_add(FRAC_1_PI as $float, rounder);
             $note(rounded);
             let back = rounder - rounded;
@@ -133,6 +135,7 @@ quick_sine!(
     quick_single,
     f32,
     ROUNDERS.0,
+    MOST_TURNS.0,
     note_single_turns,
     -8.742278e-8,
     [[-0.16666666, 0.008333242], [-0.00019822703, 2.6346381e-06]],
@@ -142,6 +145,7 @@ quick_sine!(
     quick_double,
     f64,
     ROUNDERS.1,
+    MOST_TURNS.1,
     note_double_turns,
     1.2246467991473532e-16,
     [

@@ -1,26 +1,27 @@
-//! How elementary functions vectorise inside a user's closure.
+//! How elementary functions vectorise inside a loop, such as that around a user's closure.
 //!
-//! A loop that may call `std` stays scalar. So the engine's loops run [`optimistically`]: in that
+//! A loop that may call `std` stays scalar. So loops run [`in_vectors`]: in that
 //! mode our functions are polynomials, and a sine's argument that is too large for one only shows in
-//! the [`Turns`]. The engine then redoes the loop in the ordinary mode, in which they are `std`'s.
+//! the [`Turns`]. The loop is then redone in the ordinary mode, in which they are `std`'s.
 //! Once a closure is inlined the mode is a constant, and the branch goes. Inlined or not, the values
 //! are the same.
 
 use std::cell::Cell;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd};
 
+use crate::simd::dispatch;
 use crate::value::Real;
 
 /// Adding these rounds to a whole number, and leaves it in the low bits.
 pub(super) const ROUNDERS: (f32, f64) = (1.5 / f32::EPSILON, 1.5 / f64::EPSILON);
 /// The polynomials serve up to these numbers of quarter turns.
-const MOST_TURNS: (u32, u64) = ((1 << 12) - 1, (1 << 19) - 1);
+pub(super) const MOST_TURNS: (u32, u64) = ((1 << 12) - 1, (1 << 19) - 1);
 
 /// The union of the bits of all rounded quarter turns, for each precision in the width of its lanes.
 /// Comparing each argument instead would keep a loop with two sines scalar.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Turns {
+pub(crate) struct Turns {
     single: u32,
     double: u64,
     /// In a loop over `f32`, the forbidden bits of `double`. Any 64-bit variable would halve its lanes.
@@ -33,7 +34,7 @@ const FORBIDDEN: (u32, u64) =
 
 impl Turns {
     #[inline(always)]
-    pub(super) fn union(self, other: Self) -> Self {
+    fn union(self, other: Self) -> Self {
         Self {
             single: self.single | other.single,
             double: self.double | other.double,
@@ -41,7 +42,7 @@ impl Turns {
         }
     }
 
-    pub(super) fn are_moderate(self) -> bool {
+    fn are_moderate(self) -> bool {
         self.single & FORBIDDEN.0 == 0 && self.double & FORBIDDEN.1 == 0 && self.folded == 0
     }
 }
@@ -72,7 +73,7 @@ pub(super) fn note_double_turns(rounded: f64) {
 
 /// `fast` in the optimistic mode, and otherwise `ordinary`.
 #[inline(always)]
-pub(super) fn by_mode<R>(fast: impl FnOnce() -> R, ordinary: impl FnOnce() -> R) -> R {
+pub(crate) fn by_mode<R>(fast: impl FnOnce() -> R, ordinary: impl FnOnce() -> R) -> R {
     match OPTIMISTIC.with(Cell::get) {
         Some(fused) => fused.run(fast),
         None => ordinary(),
@@ -88,12 +89,12 @@ pub(super) fn polynomial<R: Real, const N: usize>(z: R, pairs: [[R; 2]; N]) -> R
 
 /// Proof that the CPU has a fused multiply-add. Without one, `mul_add` is slower than `std`'s sine.
 #[derive(Clone, Copy)]
-pub(super) struct Fused(#[cfg(target_arch = "x86_64")] fearless_simd::Avx2);
+struct Fused(#[cfg(target_arch = "x86_64")] fearless_simd::Avx2);
 
 #[cfg(target_arch = "x86_64")]
 impl Fused {
     #[inline(always)]
-    pub(super) fn at(level: Level) -> Option<Self> {
+    fn at(level: Level) -> Option<Self> {
         level.as_avx2().map(Self)
     }
 
@@ -101,14 +102,14 @@ impl Fused {
     /// LLVM inlines the caller only if `work` takes and returns plain numbers.
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        fearless_simd::Simd::vectorize(self.0, work)
+        self.0.vectorize(work)
     }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
 impl Fused {
     #[inline(always)]
-    pub(super) fn at(_: Level) -> Option<Self> {
+    fn at(_: Level) -> Option<Self> {
         cfg!(target_arch = "aarch64").then_some(Self())
     }
 
@@ -120,7 +121,7 @@ impl Fused {
 
 /// Runs `work` on a field of `R` with no call to `std`. Its result holds only if the turns are moderate.
 #[inline(always)]
-pub(super) fn optimistically<R, T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Turns) {
+fn optimistically<R, T>(fused: Option<Fused>, work: impl FnOnce() -> T) -> (T, Turns) {
     #[inline(always)]
     fn enter(fused: Option<Fused>, folding: bool) {
         OPTIMISTIC.with(|mode| mode.set(fused));
@@ -142,4 +143,63 @@ pub(super) fn optimistically<R, T>(fused: Option<Fused>, work: impl FnOnce() -> 
     let (double, folded) =
         if folding { (0, FOLDED.with(Cell::get)) } else { (DOUBLE.with(Cell::get), 0) };
     (result, Turns { single: SINGLE.with(Cell::get), double, folded })
+}
+
+/// In the optimistic mode, has the loop redone if `is_odd`.
+#[inline(always)]
+pub(crate) fn note_oddity(is_odd: bool) {
+    SINGLE.with(|turns| turns.set(turns.get() | u32::from(is_odd) << 31));
+}
+
+/// One run of a loop: in the optimistic mode, or in the ordinary one.
+#[derive(Clone, Copy)]
+pub(crate) struct Pass(Option<Option<Fused>>);
+
+/// Calls `body` with each index below `len`, for a loop over numbers of type `R`.
+#[inline(always)]
+pub(crate) fn each_index<R>(pass: Pass, len: usize, mut body: impl FnMut(usize)) -> Turns {
+    let mut turns = Turns::default();
+    for index in 0..len {
+        match pass.0 {
+            Some(fused) => {
+                turns = turns.union(
+                    optimistically::<R, _>(
+                        fused,
+                        #[inline(always)]
+                        || body(index),
+                    )
+                    .1,
+                )
+            }
+            None => body(index),
+        }
+    }
+    turns
+}
+
+/// Runs `work`, which is an [`each_index`], with the best vector instructions. If it meets a large
+/// argument or an oddity, it is run again in the ordinary mode.
+///
+/// A closure of just two references passes them as arguments. Only then does the compiler know that
+/// no store changes the `constants`, without which the loop stays scalar.
+#[inline(always)]
+pub(crate) fn in_vectors<C: ?Sized, J: ?Sized>(
+    level: Level,
+    constants: &C,
+    job: &mut J,
+    work: impl Fn(&C, &mut J, Pass) -> Turns + Copy,
+) {
+    let first = &mut *job;
+    let turns =
+        dispatch!(level, simd => move work(constants, first, Pass(Some(Fused::at(simd.level())))));
+    if !turns.are_moderate() {
+        work(constants, job, Pass(None));
+    }
+}
+
+#[test]
+fn a_panic_in_a_loop_leaves_large_arguments_right() {
+    let failing_loop = || optimistically::<f64, _>(Fused::at(Level::new()), || panic!("in f"));
+    assert!(std::panic::catch_unwind(failing_loop).is_err());
+    assert_eq!(super::sin(1e22), 1e22_f64.sin());
 }

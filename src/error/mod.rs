@@ -1,25 +1,29 @@
 //! The crate's one error type.
 
+mod message;
+mod remedy;
+mod require;
+
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use remedy::Remedy;
+
+pub(crate) use message::DUAL_NUMBERS;
+pub(crate) use require::{finite_result, require, require_finite, unsupported};
+
 /// A `Result` whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// What goes wrong with automatic derivatives, and the remedy.
-pub(crate) const DUAL_NUMBERS: &str = "dual numbers give NaN for `powf`, `sqrt` and `ln` at 0, and for \
-    `tanh` of a large number; rewrite the function as the guide to nonlinearities shows, or give the \
-    derivatives by hand with `Force`";
 
 /// Why a request was refused or a run ended. Each message names the value and the remedy.
 ///
 /// `Debug` shows the message too, since that is what `main` and `unwrap` print.
 #[derive(Clone, thiserror::Error)]
+#[error("{}", self.worded(|remedy| Some(remedy.to_string())))]
 #[non_exhaustive]
 pub enum Error {
     /// A number lies outside its range.
-    #[error("{name} is {value}; it must be {requirement}")]
     #[non_exhaustive]
     InvalidParameter {
         /// The parameter.
@@ -31,7 +35,6 @@ pub enum Error {
     },
 
     /// A grid, or a solver on it, does not fit in memory.
-    #[error("cannot allocate {bytes:.3e} bytes; use fewer points, f32 values or more MPI ranks")]
     #[non_exhaustive]
     TooLarge {
         /// The size asked for, which may exceed `usize`.
@@ -39,7 +42,6 @@ pub enum Error {
     },
 
     /// An array does not have the grid's shape.
-    #[error("{name} has shape {found:?}; give an array of the grid's shape, {expected:?}")]
     #[non_exhaustive]
     ShapeMismatch {
         /// The array.
@@ -51,7 +53,6 @@ pub enum Error {
     },
 
     /// An array holds NaN, an infinity, or a value whose Fourier sum would overflow.
-    #[error("{name} is NaN, infinite or near overflow at index {index:?}; give finite data")]
     #[non_exhaustive]
     NonFiniteData {
         /// The array.
@@ -61,9 +62,6 @@ pub enum Error {
     },
 
     /// A dispersion law is not finite, or not even.
-    #[error(
-        "the function of k is {value} at k = {wavenumber:?} and {mirrored} at its mirror image; it must be finite and even, and with walls even along each axis"
-    )]
     #[non_exhaustive]
     InvalidDispersion {
         /// The wavenumber k.
@@ -75,10 +73,6 @@ pub enum Error {
     },
 
     /// The target time lies behind the solver.
-    #[error(
-        "t = {target} cannot be reached from t = {time} with τ = {tau}; \
-         change the time or the sign of τ"
-    )]
     #[non_exhaustive]
     WrongDirection {
         /// The time asked for.
@@ -90,10 +84,6 @@ pub enum Error {
     },
 
     /// The step lies beyond the scheme's stability bound.
-    #[error(
-        "{scheme} is unstable on this grid with τ = {tau}; keep |τ| below {bound:.4e}, or use a \
-         scheme without such a bound, such as `WarpedGauss`"
-    )]
     #[non_exhaustive]
     UnstableStep {
         /// The scheme.
@@ -105,10 +95,6 @@ pub enum Error {
     },
 
     /// No run met the tolerance.
-    #[error(
-        "the tolerance {tolerance:.1e} is out of reach: {reason}{}",
-        if best.is_finite() { format!(" (the least estimated error was {best:.1e}, in runs of up to {steps} steps)") } else { String::new() }
-    )]
     #[non_exhaustive]
     ToleranceOutOfReach {
         /// The tolerance asked for.
@@ -119,13 +105,11 @@ pub enum Error {
         steps: u64,
         /// The likely cause, and its remedy.
         reason: String,
+        /// Whether only the limit on the number of steps stood in the way.
+        needs_more_steps: bool,
     },
 
     /// A scheme or a diagnostic needs a function that the nonlinearity does not give.
-    #[error(
-        "{needed_by} needs {term}, which the nonlinearity lacks; supply its `{method}`, \
-         or `with_{method}` on a `Force`"
-    )]
     #[non_exhaustive]
     MissingTerm {
         /// The scheme or diagnostic.
@@ -137,11 +121,6 @@ pub enum Error {
     },
 
     /// A derivative or the potential disagrees with f.
-    #[error(
-        "{term} disagrees with f at u = {u:.4?}: along a test direction, {relation} has {left:.3e} \
-         on the left (by differences) and {right:.3e} on the right; correct {term}, or use \
-         `check_nonlinearity(false)` if f is not smooth"
-    )]
     #[non_exhaustive]
     InconsistentTerm {
         /// The function, in symbols.
@@ -157,19 +136,15 @@ pub enum Error {
     },
 
     /// f is not finite on the initial data.
-    #[error(
-        "f is not finite at u = {u:?}; check its domain, and any quotient of zeros; to read the time it \
-         needs `Force::in_time` or `depends_on_time`, and to read a coefficient or a parameter the \
-         equation needs `with_coefficient` or `with_parameters`"
-    )]
     #[non_exhaustive]
     NonFiniteForce {
         /// The real components of the sample.
         u: Vec<f64>,
+        /// Its coordinates.
+        position: Vec<f64>,
     },
 
     /// Automatic differentiation gave no number where the function itself has one.
-    #[error("{term} is not finite at u = {u:?}; {DUAL_NUMBERS}")]
     #[non_exhaustive]
     NonFiniteDual {
         /// The function, in symbols.
@@ -179,10 +154,6 @@ pub enum Error {
     },
 
     /// f does not repeat over a [jump](crate::Boundary::Jump).
-    #[error(
-        "f changes by {change:.1e} from u = {u:.4?} over the jump {jump}; a jump needs f(u + J) = f(u), \
-         so give J with all its digits, or use walls"
-    )]
     #[non_exhaustive]
     InconsistentJump {
         /// J.
@@ -193,8 +164,18 @@ pub enum Error {
         change: f64,
     },
 
+    /// A formula in text cannot be read.
+    #[non_exhaustive]
+    InvalidText {
+        /// The text.
+        text: String,
+        /// The place of the fault, in characters from its start.
+        column: usize,
+        /// The fault and its remedy.
+        reason: String,
+    },
+
     /// A scheme's formula cannot be run.
-    #[error("the formula of {scheme} cannot be run: {reason}")]
     #[non_exhaustive]
     InvalidFormula {
         /// The scheme.
@@ -204,7 +185,6 @@ pub enum Error {
     },
 
     /// A result of finite input is not finite.
-    #[error("{name} is not finite; scale the data down, or check the functions that it uses")]
     #[non_exhaustive]
     NonFiniteResult {
         /// The result.
@@ -212,10 +192,6 @@ pub enum Error {
     },
 
     /// The solution stopped being finite.
-    #[error(
-        "blow-up: the solution is not finite at step {step}, t = {time}; {}",
-        cause.as_deref().unwrap_or("if the equation has no singularity there, use a smaller τ")
-    )]
     #[non_exhaustive]
     BlowUp {
         /// The step that failed.
@@ -227,11 +203,6 @@ pub enum Error {
     },
 
     /// The spurious second solution of a two-step scheme has grown.
-    #[error(
-        "the parasitic mode of the two-step scheme has grown to {size:.1e} of the solution at \
-         step {step}, t = {time}; use the filter (`.filtered()`), a shift (`Shift::FromData`) or \
-         `ImplicitMidpoint`, and a smaller τ if one of them is already in use"
-    )]
     #[non_exhaustive]
     Parasite {
         /// The step at which it was measured.
@@ -243,10 +214,6 @@ pub enum Error {
     },
 
     /// The iteration of the implicit midpoint did not converge.
-    #[error(
-        "the implicit midpoint did not converge at step {step}, t = {time} (relative change \
-         {change:.1e} after {rounds} rounds); use a smaller τ, unless the solution blows up there"
-    )]
     #[non_exhaustive]
     NoConvergence {
         /// The step that failed.
@@ -260,7 +227,6 @@ pub enum Error {
     },
 
     /// A file could not be read or written.
-    #[error("{}: {cause}", path.display())]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -270,7 +236,6 @@ pub enum Error {
     },
 
     /// A file is cut short, corrupt, or no checkpoint.
-    #[error("{} is truncated, damaged or no checkpoint ({cause}); use another copy", path.display())]
     #[non_exhaustive]
     DamagedCheckpoint {
         /// The file.
@@ -280,9 +245,6 @@ pub enum Error {
     },
 
     /// A checkpoint has a format that this release does not know.
-    #[error(
-        "the checkpoint has format version {version}, newer than {supported}; upgrade roughwave"
-    )]
     #[non_exhaustive]
     NewerCheckpoint {
         /// The file's version.
@@ -292,10 +254,6 @@ pub enum Error {
     },
 
     /// A checkpoint belongs to another run.
-    #[error(
-        "the checkpoint's {setting} is {saved}, not {given}; resume with the settings of the saved \
-         run; `resume_with_changes` allows any change but that of the grid or the value type"
-    )]
     #[non_exhaustive]
     CheckpointMismatch {
         /// The setting that differs.
@@ -307,10 +265,6 @@ pub enum Error {
     },
 
     /// A study's reference solution is too coarse for the errors that it is to measure.
-    #[error(
-        "the reference solution is uncertain by {uncertainty:.1e}, too much to measure an error of \
-         {error:.1e}; give the reference a smaller τ, or study larger steps"
-    )]
     #[non_exhaustive]
     CoarseReference {
         /// The estimated error of the reference.
@@ -320,7 +274,6 @@ pub enum Error {
     },
 
     /// An integrator failed the conformance check.
-    #[error("{scheme} does not conform: {reason}")]
     #[non_exhaustive]
     Nonconforming {
         /// The integrator.
@@ -330,17 +283,17 @@ pub enum Error {
     },
 
     /// The request cannot be met in this setting.
-    #[error("{what} is not supported; {remedy}")]
     #[non_exhaustive]
     Unsupported {
         /// The request.
         what: &'static str,
-        /// What to do instead.
+        /// What to do instead, in Rust's words.
         remedy: &'static str,
+        /// The same, if other languages would word it otherwise.
+        instead: Option<Remedy>,
     },
 
     /// One MPI rank failed. Every rank returns this same error.
-    #[error("on rank {rank}: {message}")]
     #[non_exhaustive]
     OnRank {
         /// The lowest rank that failed.
@@ -350,7 +303,6 @@ pub enum Error {
     },
 
     /// An error of the caller's own, from [`Error::other`].
-    #[error("{cause}")]
     #[non_exhaustive]
     Other {
         /// That error. It can be downcast.
@@ -386,26 +338,4 @@ impl Error {
     pub(crate) fn is_failed_run(&self) -> bool {
         matches!(self, Self::BlowUp { .. } | Self::NoConvergence { .. } | Self::Parasite { .. })
     }
-}
-
-/// Refuses `value` unless it is finite and `holds`.
-pub(crate) fn require(
-    name: &'static str,
-    value: f64,
-    holds: bool,
-    requirement: &'static str,
-) -> Result<()> {
-    if holds && value.is_finite() {
-        return Ok(());
-    }
-    Err(Error::InvalidParameter { name, value, requirement })
-}
-
-pub(crate) fn require_finite(name: &'static str, value: f64) -> Result<()> {
-    require(name, value, true, "finite")
-}
-
-/// Passes a computed number on, unless it is NaN or infinite.
-pub(crate) fn finite_result(name: &'static str, value: f64) -> Result<f64> {
-    if value.is_finite() { Ok(value) } else { Err(Error::NonFiniteResult { name }) }
 }

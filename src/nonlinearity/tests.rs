@@ -5,22 +5,23 @@ use std::f64::consts::FRAC_PI_2;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
+use fearless_simd::Level;
+
+use super::loops::Loops;
 use super::*;
 use crate::fourier::Stretch;
-use crate::nonlinearity::{Force, Lattice, Parameters, Sine, cos, cosh, exp, ln, sin, sinh, tanh};
 use crate::simd::levels;
+use crate::value::Real;
 
 /// f(u) and f′(u) for each of the `arguments`.
 fn evaluated<R: Real>(f: impl Nonlinearity<R>, level: Level, arguments: &[R]) -> [Vec<R>; 2] {
     let loops = Loops::<R, _> { nonlinearity: f, level, value: PhantomData };
-    let (origin, steps) = Default::default();
-    let lattice =
-        Lattice { counts: [1.0; 2], first_plane: 0.0, origin, steps, parameters: Parameters::NONE };
+    let lattice = Lattice::at([0.0; 3]);
     let (mut forces, mut slopes) = (arguments.to_vec(), arguments.to_vec());
     let pieces = arguments.chunks(100).zip(forces.chunks_mut(100).zip(slopes.chunks_mut(100)));
     for (u, (forces, slopes)) in pieces {
-        let (stretch, coefficients) = (Stretch::of(0..u.len()), &[0.0; 100][..u.len()]);
-        let piece = Piece { stretch, coefficients, lattice: &lattice, time: 0.0 };
+        let (stretch, coefficients) = (Stretch::of(0..u.len(), 0), &[0.0; 100][..u.len()]);
+        let piece = Piece { stretch, coefficients, lattice: &lattice, parameters: &[], time: 0.0 };
         loops.force_and_derivative(piece, [u, &[R::one(); 100], u], [forces, slopes]);
     }
     [forces, slopes]
@@ -105,13 +106,6 @@ fn one_large_argument_among_small_ones_is_noticed() {
         assert_next_to_std(Level::new(), &arguments);
         assert_next_to_std(Level::new(), &arguments.map(|x| x as f32));
     }
-}
-
-#[test]
-fn a_panic_in_a_loop_leaves_large_arguments_right() {
-    let failing_loop = || optimistically::<f64, _>(Fused::at(Level::new()), || panic!("in f"));
-    assert!(std::panic::catch_unwind(failing_loop).is_err());
-    assert_eq!(sin(1e22), 1e22_f64.sin());
 }
 
 #[test]

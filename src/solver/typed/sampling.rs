@@ -3,7 +3,7 @@
 use ndarray::{Array, Array1, Axis, Dimension, RemoveAxis};
 
 use super::Solver;
-use crate::error::{Error, Result, require, require_finite};
+use crate::error::{Error, Result};
 use crate::value::Value;
 
 /// What [`Solver::sample`] can collect: a [`Value`], an array of values, or a pair or triple of those.
@@ -97,25 +97,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
         every: f64,
         end: f64,
     ) -> Result<impl ExactSizeIterator<Item = f64> + Clone + use<V, D>> {
-        require("the time between samples", every, every.is_normal(), "finite and not zero")?;
-        require_finite("the final time", end)?;
-        let (now, every) = (self.time(), every.copysign(self.tau()));
-        let (intervals, slack) =
-            ((end - now) / every, 1e-9 + 4.0 * f64::EPSILON * (end / every).abs());
-        require("the number of samples", intervals, intervals < 1e15, "below 10¹⁵")?;
-        if intervals < -slack {
-            return Err(Error::WrongDirection { target: end, time: now, tau: self.tau() });
-        }
-        // Counting from 0 where that fits gives a resumed run the very same times.
-        let passed = (now / every).round();
-        let (origin, passed) =
-            if (now / every - passed).abs() <= slack { (0.0, passed) } else { (now, 0.0) };
-        let last = (intervals - slack).ceil() as usize;
-        Ok((0..last + 1).map(move |index| match index {
-            0 => now,
-            _ if index == last => end,
-            _ => as_typed(origin + (passed + index as f64) * every),
-        }))
+        self.run.times(every, end)
     }
 
     /// Goes to each of `times`, and collects what `observer` returns there. It gives the times too.
@@ -140,7 +122,7 @@ impl<V: Value, const D: usize> Solver<V, D> {
         mut observer: impl FnMut(&Self) -> Result<S>,
     ) -> Result<(Array1<f64>, S::Series)> {
         let (ranks, mut reached, mut samples) =
-            (self.discrete.grid().ranks(), Vec::new(), Vec::new());
+            (self.equation.grid().0.ranks, Vec::new(), Vec::new());
         for time in times {
             self.advance_to(time)?;
             samples.push(ranks.agree(ranks.or_abort(|| observer(self)))?);
@@ -148,12 +130,4 @@ impl<V: Value, const D: usize> Solver<V, D> {
         }
         Ok((reached.into(), S::stacked(samples)?))
     }
-}
-
-/// The short decimal that `time` is to round-off, if there is one: 0.9 for 3 × 0.3.
-fn as_typed(time: f64) -> f64 {
-    let typed = format!("{time:.12e}").parse().ok();
-    typed
-        .filter(|typed: &f64| (typed - time).abs() <= 2.0 * f64::EPSILON * time.abs())
-        .unwrap_or(time)
 }

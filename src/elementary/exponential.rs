@@ -120,12 +120,12 @@ fn hyperbolic_tangent(x: f64) -> f64 {
 /// With x = 2ᵏ(1 + d) and s = d/(2 + d), it is k ln 2 + 2 atanh s, and 2s = d − sd.
 #[inline(always)]
 fn logarithm(x: f64) -> f64 {
-    let lift = if x < f64::MIN_POSITIVE { 54.0 } else { 0.0 };
-    let bits = (x * two_to(lift)).to_bits();
+    let boost = if x < f64::MIN_POSITIVE { 54.0 } else { 0.0 };
+    let bits = (x * two_to(boost)).to_bits();
     // Counted from √½, the exponent leaves a 1 + d between √½ and √2.
     let exponent = bits.wrapping_add(1_f64.to_bits() - FRAC_1_SQRT_2.to_bits()) >> MANTISSA_BITS;
     let mantissa = bits.wrapping_sub(exponent << MANTISSA_BITS).wrapping_add(1_f64.to_bits());
-    let k = f64::from_bits(ROUNDERS.1.to_bits() | exponent) - (ROUNDERS.1 + 1023.0) - lift;
+    let k = f64::from_bits(ROUNDERS.1.to_bits() | exponent) - (ROUNDERS.1 + 1023.0) - boost;
     let d = f64::from_bits(mantissa) - 1.0;
     let s = d / (2.0 + d);
     let correction = s * (s * s).mul_add(polynomial(s * s, LOGARITHM), -d);
