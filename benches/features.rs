@@ -1,4 +1,4 @@
-//! What each feature costs, as its time over that of a plain step: `cargo bench --bench features`.
+//! What each feature costs, as its time over that of a plain step: `cargo bench --bench features [NAME]`.
 //!
 //! Add `--features zarr` for the cost of a recording. All of it runs on one thread.
 
@@ -9,13 +9,13 @@ mod universe;
 
 use std::hint::black_box;
 
-use roughwave::Result;
 use roughwave::ndarray::{Dim, Dimension};
 use roughwave::prelude::*;
-use turns::{Stepper, ratio};
+use roughwave::{End, Result};
+use turns::{ratio, repeating};
 use universe::Universe;
 
-const TURNS: usize = 31;
+const TURNS: usize = 21;
 
 fn solver<const D: usize>(
     equation: KleinGordon<f64, D>,
@@ -28,11 +28,13 @@ where
     Solver::new(equation, scheme, 1e-3, &u0, &v0)
 }
 
-fn repeating(mut work: impl FnMut() -> Result<()> + 'static) -> Stepper {
-    Box::new(move |count| (0..count).try_for_each(|_| work()))
+/// Whether the arguments, if there are any, name this feature.
+fn is_chosen(name: &str) -> bool {
+    let mut words = std::env::args().skip(1).filter(|word| word != "--bench").peekable();
+    words.peek().is_none() || words.any(|word| name.contains(&word))
 }
 
-/// `fast` suits the remainder transform, and `other` runs on `rustfft` as walls do.
+/// `fast` suits the remainder transform, and `other` runs on `rustfft`.
 fn compare<const D: usize>(fast: usize, other: usize) -> Result<()>
 where
     Dim<[usize; D]>: Dimension,
@@ -42,26 +44,31 @@ where
         ((500_000 / fast.pow(D as u32)).max(2) as u32, |grid| KleinGordon::new(grid, SineGordon));
     let stepper =
         |equation| solver(equation, WarpedGauss).map(|mut solver| repeating(move || solver.step()));
-    let over = |above, below| ratio(stepper(above)?, stepper(below)?, steps, TURNS);
-    let (probed, summed) = (solver(sine(grid), Strang)?, solver(sine(grid), Strang)?);
-    let ratios = [
-        over(sine(in_lines.with_boundaries([Boundary::Neumann; D])?), sine(in_lines))?,
-        over(sine(in_lines.with_boundaries([Boundary::Dirichlet; D])?), sine(in_lines))?,
-        over(sine(in_lines), sine(grid))? * (fast as f64 / other as f64).powi(D as i32),
-        over(sine(grid.with_boundaries([Boundary::Jump(std::f64::consts::TAU); D])?), sine(grid))?,
-        over(sine(grid).with_damping(0.1), sine(grid))?,
-        over(sine(grid).with_sponge(&grid.absorbing_layer(3.0)?), sine(grid))?,
-        ratio(
-            repeating(move || probed.at([1.0; D]).map(|values| _ = black_box(values))),
-            repeating(move || {
-                black_box(summed.u());
-                Ok(())
-            }),
-            steps,
-            TURNS,
-        )?,
+    let boxed = |grid: Grid<D>, boundary| grid.with_boundaries([boundary; D]).map(sine);
+    let features = [
+        ("Neumann", boxed(grid, Boundary::Neumann)?),
+        ("Dirichlet", boxed(grid, Boundary::Dirichlet)?),
+        ("mixed ends", boxed(grid, Boundary::Ends(End::DIRICHLET, End::NEUMANN))?),
+        ("pad:1.5", sine(grid).with_dealiasing(Dealiasing::Padding(1.5))),
+        ("a jump", boxed(grid, Boundary::Jump(std::f64::consts::TAU))?),
+        ("damping", sine(grid).with_damping(0.1)),
+        ("a sponge", sine(grid).with_sponge(&grid.absorbing_layer(3.0)?)),
+        ("on rustfft, a point", sine(in_lines)),
+        ("on rustfft with walls, a point", boxed(in_lines, Boundary::Neumann)?),
     ];
-    println!("| {fast}^{D} | {} |", ratios.map(|ratio| format!("{ratio:.2}")).join(" | "));
+    for (name, equation) in features.into_iter().filter(|(name, _)| is_chosen(name)) {
+        let size = (equation.grid().shape()[0] as f64 / fast as f64).powi(D as i32);
+        println!(
+            "{fast}^{D} {name}: {:.2}",
+            ratio(stepper(equation)?, stepper(sine(grid))?, steps, TURNS)? / size
+        );
+    }
+    if is_chosen("at") {
+        let (probed, summed) = (solver(sine(grid), Strang)?, solver(sine(grid), Strang)?);
+        let at = repeating(move || probed.at([1.0; D]).map(|values| _ = black_box(values)));
+        let u = repeating(move || Ok(_ = black_box(summed.u())));
+        println!("{fast}^{D} `at` over `u`: {:.2}", ratio(at, u, steps, TURNS)?);
+    }
     Ok(())
 }
 
@@ -82,12 +89,12 @@ fn main() -> Result<()> {
         .num_threads(1)
         .build_global()
         .map_err(roughwave::Error::other)?;
-    println!(
-        "| grid | Neumann | Dirichlet | rustfft, a point | jump | damping | sponge | `at` over `u` |"
-    );
-    compare::<1>(8192, 7168)?;
+    compare::<1>(4096, 3584)?;
     compare::<2>(512, 448)?;
     compare::<3>(128, 112)?;
+    if !is_chosen("preheating") {
+        return Ok(());
+    }
     let mut universe = Universe::new(Grid::new([48; 3], [4.0; 3])?, 1e-4)?;
     let mut fixed = universe.solver.clone();
     println!(

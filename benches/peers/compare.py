@@ -40,11 +40,11 @@ def rust(kind: str, name: str, features: str = "") -> str:
 
 
 @functools.cache
-def yardstick() -> Path:
+def yardstick(*defines: str) -> Path:
     flags = "-O3 -ffast-math -march=native -mprefer-vector-width=512 -fopenmp".split()
     libraries = "-lfftw3_omp -lfftw3 -lmvec -lm".split()
-    program = WORK / "fftw_step"
-    subprocess.check_call(["gcc", *flags, HERE / "fftw_step.c", *libraries, "-o", program])
+    program = WORK / f"fftw_step{len(defines)}"
+    subprocess.check_call(["gcc", *flags, *defines, HERE / "fftw_step.c", *libraries, "-o", program])
     return program
 
 
@@ -107,6 +107,14 @@ def against_c(rounds: int) -> None:
             cells += [f"{statistics.median(values(own)):.1f}", ratio(values(c), values(own))]
             set_up.append(round(statistics.median(run["us_set_up"] / run["us_per_step"] for run in own)))
         row(grid, *cells, set_up)
+
+
+def walls(rounds: int) -> None:
+    row("axes, points", "C over ours between walls, sLRI1", "sLRI2")
+    for grid in [(1, 8192), (2, 512), (3, 128)]:
+        cases = (problem(scheme, *grid) for scheme in SCHEMES)
+        pairs = ([[yardstick("-DWALLS"), *case], ours(*case, "--walls")] for case in cases)
+        row(grid, *(ratio(*map(values, alternate(pair, rounds))) for pair in pairs))
 
 
 def warped_gauss(rounds: int) -> None:
@@ -181,6 +189,7 @@ def mpi(rounds: int) -> None:
 
 SECTIONS: dict[str, Callable[[int], None]] = {
     "c": against_c,
+    "walls": walls,
     "warped-gauss": warped_gauss,
     "python": against_python,
     "race": race,

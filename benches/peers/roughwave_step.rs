@@ -21,6 +21,9 @@ struct Arguments {
     /// Takes f = −u³ in place of sin u.
     #[arg(long)]
     cubic: bool,
+    /// Puts Neumann walls on all axes.
+    #[arg(long)]
+    walls: bool,
     /// Runs in `f32`.
     #[arg(long)]
     single: bool,
@@ -41,12 +44,13 @@ fn peak_kib() -> Option<u64> {
 }
 
 fn run<R: Real, const D: usize>(
-    Arguments { scheme, points, threads, steps, cubic, .. }: Arguments,
+    Arguments { scheme, points, threads, steps, cubic, walls, .. }: Arguments,
 ) -> Result<()>
 where
     Dim<[usize; D]>: Dimension,
 {
     let grid = Grid::new([points; D], [TAU; D])?;
+    let grid = if walls { grid.with_boundaries([Boundary::Neumann; D])? } else { grid };
     let scheme: Scheme = match scheme {
         Name::Slri1 => Symmetrize::new(Lri1).with_guard(Guard::Watch).into(),
         Name::Slri2 => Symmetrize::new(Lri2).with_guard(Guard::Watch).into(),

@@ -23,3 +23,8 @@ pub(crate) fn ratio(
     ratios.sort_by(f64::total_cmp);
     Ok(ratios[turns / 2])
 }
+
+#[allow(dead_code, reason = "not every benchmark uses it")]
+pub(crate) fn repeating(mut work: impl FnMut() -> Result<()> + 'static) -> Stepper {
+    Box::new(move |count| (0..count).try_for_each(|_| work()))
+}

@@ -11,7 +11,7 @@ use ndarray::{ArrayView1, ArrayViewMut1};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result};
-use crate::fourier::{Layout, check_room};
+use crate::fourier::{Basis, Layout, check_room};
 use crate::grid::{Domain, squared_norm};
 use crate::simd::dispatch;
 use crate::value::Real;
@@ -96,7 +96,8 @@ impl Symbols {
             if layout.is_real() { (axes > 2, QUAD) } else { (axes > 1, CELL) };
         layout.for_each_batch(&mut |cells, modes| {
             // An idle lane holds 0, so any value that the law takes will do there.
-            let idle = *idle.get_or_insert_with(|| symbol(modes[0].waves).to_bits());
+            let idle =
+                *idle.get_or_insert_with(|| symbol(layout.bases.map(Basis::first_waves)).to_bits());
             batch.clear();
             batch.resize(cells * CELL / width, ([idle; QUAD], [0; QUAD]));
             for mode in modes {

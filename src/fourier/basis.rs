@@ -73,6 +73,42 @@ impl Basis {
         }
     }
 
+    pub(crate) fn first_waves(self) -> i64 {
+        self.waves(0)
+    }
+
+    /// The inverse of [`Self::waves`], if it has such a function. Both signs of Nyquist's exponential count.
+    pub(super) fn index(self, waves: i64) -> Option<usize> {
+        let len = self.len as i64;
+        let index = match (self.period(), self.is_odd()) {
+            (1, _) if 2 * waves.abs() > len || self.is_real && 2 * waves == -len => return None,
+            (1, _) => waves + if waves < 0 { len } else { 0 },
+            (2, false) => waves,
+            (2, true) => len - waves,
+            _ => waves / 2,
+        };
+        (0..len).contains(&index).then_some(index as usize)
+    }
+
+    /// Whether a real transform negates the odd points.
+    pub(super) fn alternates(self) -> bool {
+        self.walls.is_some_and(|[_, last]| last == Parity::Odd)
+    }
+
+    /// Two real coefficients come from Σ y·exp(2πi·k·p/`period`) over the folded points p, when that is
+    /// rotated. This gives their indices, and the rotation as a share of a turn. With no k, it is for the
+    /// sum of the even y plus i times that of the odd ones.
+    pub(super) fn pair(self, k: Option<usize>, period: usize) -> ([usize; 2], (usize, usize)) {
+        let len = self.len;
+        match (k, self.period()) {
+            (None, _) => ([len / 2, 0], (1, 8)),
+            (Some(k), 1) => ([k, len - k], (usize::from(2 * k > len), 4)),
+            (Some(k), 2) => ([k, len - k], (k, 4 * period)),
+            (Some(k), _) if self.is_odd() => ([len - 1 - k / 2, k / 2], (k, 4 * period)),
+            (Some(k), _) => ([k / 2, len - 1 - k / 2], (k, 4 * period)),
+        }
+    }
+
     /// A place for each count of waves, in the order 0, −1, 1, −2, 2, … It is the same on a finer
     /// grid. A periodic Nyquist counts as negative, as in the paper.
     pub(crate) fn rank(self, waves: i64) -> u64 {

@@ -26,8 +26,7 @@ impl Layout {
         sampled: [usize; 3],
     ) -> Self {
         let bases = Basis::of_box(shape, walls);
-        let tree =
-            Tree::new(shape).filter(|_| ranks.count == 1 && !bases[0].is_real && sampled == shape);
+        let tree = Tree::new(bases, sampled, ranks);
         Self { shape, ranks, bases, tree }
     }
 
@@ -39,6 +38,11 @@ impl Layout {
     /// The layout of the transform on `rustfft`, which lists the modes in NumPy's order.
     pub(crate) fn in_lines(self) -> Self {
         Self { tree: None, ..self }
+    }
+
+    /// That of a transform between the grid's own points and its modes. With padding it is another one.
+    pub(crate) fn on_own_points(self) -> Self {
+        Self { tree: self.tree.filter(|tree| tree.shape() == self.shape), ..self }
     }
 
     pub(super) fn columns(&self) -> Columns {

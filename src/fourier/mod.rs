@@ -15,7 +15,6 @@ mod lines;
 mod mode;
 mod order;
 mod passes;
-#[cfg(feature = "checkpoint")]
 mod portable;
 mod remainder;
 #[cfg(test)]

@@ -102,11 +102,95 @@ fn random_shapes_agree_with_rustfft() {
     agrees_with_rustfft::<f32>([12, 10, 24]);
 }
 
+/// Each of the five kinds of axis.
+fn ends(kind: usize) -> Walls {
+    [None, Some([0, 0]), Some([1, 1]), Some([0, 1]), Some([1, 0])][kind % 5]
+        .map(|ends| ends.map(|end| [Parity::Even, Parity::Odd][end]))
+}
+
+#[test]
+fn cosines_and_sines_have_their_definitions_at_any_length() {
+    for (len, kind) in (1..=20).chain([48, 63]).flat_map(|len| (1..5).map(move |kind| (len, kind)))
+    {
+        for (shape, axis) in [([1, 1, len], 2), ([len, 1, 1], 0)] {
+            let walls = [0, 1, 2].map(|a| ends(kind).filter(|_| a == axis));
+            let (layout, values) =
+                (Layout::new(shape, walls, Ranks::ALONE, shape), noise::<f64>(shape));
+            let ((spectrum, back), basis) =
+                (there_and_back(&plain(layout, Threads::ONE), &values), layout.bases[axis]);
+            layout.for_each_mode(|mode| {
+                let phase = |j: usize| {
+                    mode.waves[axis] as f64 * basis.wavenumber(len as f64) * (j as f64 + 0.5)
+                };
+                let function: Vec<f64> = (0..len)
+                    .map(|j| if kind % 2 == 0 { phase(j).sin() } else { phase(j).cos() })
+                    .collect();
+                let norm = (len as f64 * function.iter().map(|f| f * f).sum::<f64>()).sqrt();
+                let expected =
+                    values.iter().zip(function).map(|(value, f)| value * f).sum::<f64>() / norm;
+                assert!(
+                    (spectrum[[0, mode.slot]] - expected).abs() < 1e-13,
+                    "{shape:?} {walls:?} {mode:?}"
+                );
+            });
+            assert!(
+                back.iter().zip(&values).all(|(a, b)| (a - b).abs() < 1e-13),
+                "{shape:?} {walls:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_mix_of_ends_and_padding_agrees_with_rustfft() {
+    let (mut rng, mut compared) = (ChaCha8Rng::seed_from_u64(3), 0);
+    for case in 0..500 {
+        let mut pick = |among: &[usize]| among[rng.next_u32() as usize % among.len()];
+        let sampled = match case % 4 {
+            0 => [1, 1, pick(&[16, 24, 120, 4096, 6000])],
+            1 => [pick(&[4, 6, 10, 48]), 1, pick(&[8, 40, 96, 2560])],
+            _ => [pick(&[1, 4, 6, 12, 20]), pick(&[2, 4, 10, 18]), pick(&[8, 24, 64])],
+        };
+        let ratio = pick(&[10, 10, 13, 15, 20]);
+        let (shape, walls) = (
+            sampled.map(|len| (10 * len / ratio).max(len.min(2))),
+            [1, 5, 25].map(|digit| ends(case / 4 / digit)),
+        );
+        let layout = Layout::new(shape, walls, Ranks::ALONE, sampled);
+        if layout.tree.is_none() || ratio > 10 && sampled.contains(&2) {
+            continue;
+        }
+        let cutoff = (ratio > 10).then(|| layout.bases.map(|basis| (basis.alias() - 1) / 2));
+        let (sampling, values) =
+            (Sampling { cutoff, ..Sampling::plain(sampled) }, noise::<f64>(sampled));
+        let transform = |layout| Transform::new(layout, sampling, 1, Threads::ONE).unwrap();
+        let (expected, expected_back) = there_and_back(&transform(layout.in_lines()), &values);
+        for level in crate::simd::levels() {
+            let ((spectrum, back), mut found) =
+                (there_and_back(&transform(layout).at_level(level), &values), 0.0 * &expected);
+            layout.convert(spectrum.view(), &layout.in_lines(), found.view_mut()).unwrap();
+            let pairs = found.iter().zip(&expected).chain(back.iter().zip(&expected_back));
+            assert!(
+                pairs.into_iter().all(|(a, b)| (a - b).abs() < 1e-14),
+                "{shape:?} {sampled:?} {walls:?}"
+            );
+        }
+        let mut count = 0.0;
+        layout.for_each_mode(|mode| count += mode.weight * mode.multiplicity.powi(2));
+        assert_eq!(count, layout.points() as f64, "{shape:?} {sampled:?} {walls:?}");
+        compared += 1;
+    }
+    assert!(compared > 400);
+}
+
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    for shape in [[1, 1, 160_000], [1, 1, 16], [90, 1, 240], [2, 1, 4096], [20, 18, 48]] {
+    let shapes = [[1, 1, 160_000], [1, 1, 16], [90, 1, 240], [2, 1, 4096], [20, 18, 48]];
+    for (shape, walls) in
+        shapes.into_iter().flat_map(|shape| [(shape, [None; 3]), (shape, [2, 3, 4].map(ends))])
+    {
         let (layout, values) =
-            (Layout::new(shape, [None; 3], Ranks::ALONE, shape), noise::<f64>(shape));
+            (Layout::new(shape, walls, Ranks::ALONE, shape), noise::<f64>(shape));
         let expected = there_and_back(&plain(layout, Threads::ONE), &values);
         for count in [2, 3, 5, 8, 13] {
             let threads = Threads::new(Some(count), [usize::MAX; 2]).unwrap();

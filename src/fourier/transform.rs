@@ -45,7 +45,7 @@ impl<R: Real> Transform<R> {
         layout.ranks.agree(check_room(sampling.points.iter().map(line_bytes).sum()))?;
         let (shares, method) = match layout.tree {
             Some(tree) => {
-                let plan = Remainder::new(tree, sampling.cutoff, components, threads.count());
+                let plan = Remainder::new(tree, sampling.cutoff, components, threads.clone());
                 (plan.shares().collect(), Method::Remainder(plan.into()))
             }
             None => {
@@ -58,15 +58,23 @@ impl<R: Real> Transform<R> {
 
     /// The axes along which a point pass visits the even points, and then the odd ones backwards.
     pub(crate) fn folds(&self) -> [bool; 3] {
-        [false; 3]
+        self.layout.bases.map(|basis| self.layout.tree.is_some() && basis.walls.is_some())
     }
 
     /// Those of this rank's point pass, in order.
     pub(crate) fn stretches(&self) -> Vec<Stretch> {
         match &self.method {
             Method::Lines(plan) => plan.stretches(),
-            Method::Remainder(plan) => plan.stretches(),
+            Method::Remainder(plan) => plan.stretches(self.layout.ranks.rank),
         }
+    }
+
+    /// Those of each rank, if a rank's points are not those of its slab.
+    pub(super) fn scattered_stretches(&self) -> Option<impl Iterator<Item = Vec<Stretch>>> {
+        let (Method::Remainder(plan), 2..) = (&self.method, self.layout.ranks.count) else {
+            return None;
+        };
+        Some((0..self.layout.ranks.count).map(|rank| plan.stretches(rank)))
     }
 
     /// The cells of this rank's spectrum.

@@ -21,8 +21,15 @@ impl<R: Real> Transform<R> {
         values: &[R],
         spectrum: SpectrumMut<'_, R>,
     ) {
-        let fill = &|batch: Batch<'_, R>| {
-            self.gather(batch.stretch, (values, self.components), batch.spare)
+        let (count, arranged) = (
+            self.components,
+            self.scattered_stretches().map(|_| self.arranged(values, self.components)),
+        );
+        let fill = &|Batch { stretch, spare, .. }: Batch<'_, R>| match &arranged {
+            Some(arranged) => {
+                spare[..stretch.len * count].copy_from_slice(&arranged[stretch.place(count)])
+            }
+            None => self.gather(stretch, (values, count), spare),
         };
         let mut rest = Some(spectrum);
         let mut parts = self.shares.iter().filter_map(|cells| {
@@ -50,14 +57,28 @@ impl<R: Real> Transform<R> {
         spectrum: Spectrum<'_, R>,
         values: &mut [R],
     ) {
-        let values = Mutex::new(values);
+        let (count, is_scattered) = (self.components, self.scattered_stretches().is_some());
+        let mut arranged = vec![
+            R::zero();
+            if is_scattered {
+                self.stretches().last().map_or(0, |last| last.place(count).end)
+            } else {
+                0
+            }
+        ];
+        let target = Mutex::new(if is_scattered { &mut arranged[..] } else { &mut *values });
         self.visit(workspace, spectrum, &|Batch { stretch, fields, .. }| {
-            self.scatter(
-                stretch,
-                fields,
-                &mut values.lock().unwrap_or_else(PoisonError::into_inner),
-            );
+            let mut target = target.lock().unwrap_or_else(PoisonError::into_inner);
+            match is_scattered {
+                true => {
+                    target[stretch.place(count)].copy_from_slice(&fields[..stretch.len * count])
+                }
+                false => self.scatter(stretch, fields, &mut target),
+            }
         });
+        if is_scattered {
+            self.return_to_slab(arranged, values);
+        }
     }
 
     /// The sum and the maximum of what `measure` puts in the tally of each batch of a field.

@@ -75,8 +75,12 @@ impl<R: Real> Spectra<R> {
         let turned = self.domain.spread(orders.map(|order| order % 2 == 1));
         if layout.is_real() && turned != [false; 3] {
             let sampling = Sampling { turned, ..Sampling::plain(layout.shape) };
-            summing.transform =
-                Transform::new(layout, sampling, spectrum.nrows(), self.transform.threads.clone())?;
+            summing.transform = Transform::new(
+                layout.in_lines(),
+                sampling,
+                spectrum.nrows(),
+                self.transform.threads.clone(),
+            )?;
         }
         summing.points(spectrum.view())
     }

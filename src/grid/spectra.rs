@@ -17,6 +17,9 @@ use crate::value::{Real, ValueType, is_finite};
 pub(crate) struct Spectra<R> {
     pub(crate) domain: Domain,
     pub(crate) value: ValueType,
+    /// That of the spectra, and their cells. With padding, the transform has another one.
+    layout: Layout,
+    cells: usize,
     pub(crate) transform: Transform<R>,
     pub(crate) background: Background<R>,
     pub(super) summands: Arc<OnceLock<Vec<Summand>>>,
@@ -35,11 +38,22 @@ impl<R: Real> Spectra<R> {
         layout: Layout,
         threads: Threads,
     ) -> Result<Self> {
-        let transform =
-            Transform::new(layout, Sampling::plain(layout.shape), value.components(), threads)?;
+        let transform = Transform::new(
+            layout.on_own_points(),
+            Sampling::plain(layout.shape),
+            value.components(),
+            threads,
+        )?;
+        let mut cells = transform.cells();
+        if transform.layout != layout {
+            cells = 0;
+            layout.for_each_batch(&mut |count, _| cells += count);
+        }
         Ok(Self {
             domain: *domain,
             value,
+            layout,
+            cells,
             transform,
             background: Ramp::of(domain).into(),
             summands: Arc::default(),
@@ -56,7 +70,7 @@ impl<R: Real> Spectra<R> {
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        &self.transform.layout
+        &self.layout
     }
 
     /// The Sobolev norm of index `s`, of a spectrum as it stands.
@@ -79,7 +93,11 @@ impl<R: Real> Spectra<R> {
     }
 
     pub(crate) fn zeros(&self) -> Result<Array2<R>> {
-        let shape = [self.transform.components, CELL * self.transform.cells()];
+        self.zeros_in(self.cells)
+    }
+
+    fn zeros_in(&self, cells: usize) -> Result<Array2<R>> {
+        let shape = [self.transform.components, CELL * cells];
         Ok(Array2::from_shape_vec(shape, self.zeroed(shape[0] * shape[1])?)
             .expect("allocated for this shape"))
     }
@@ -108,11 +126,14 @@ impl<R: Real> Spectra<R> {
         if self.background.ramp != Ramp::default() {
             self.background.ramp.add_to(&self.domain, &self.value, -1.0, level.to_mut());
         }
-        self.transform.analyse(
-            &mut self.transform.workspace(Capacity::ONE_FIELD)?,
-            &level,
-            spectrum.view_mut(),
-        );
+        let workspace = &mut self.transform.workspace(Capacity::ONE_FIELD)?;
+        if self.transform.layout == self.layout {
+            self.transform.analyse(workspace, &level, spectrum.view_mut());
+        } else {
+            let mut own = self.zeros_in(self.transform.cells())?;
+            self.transform.analyse(workspace, &level, own.view_mut());
+            self.transform.layout.convert(own.view(), &self.layout, spectrum.view_mut())?;
+        }
         self.adopt(None, spectrum);
         Ok(())
     }
@@ -140,7 +161,13 @@ impl<R: Real> Spectra<R> {
     pub(crate) fn points(&self, spectrum: Spectrum<'_, R>) -> Result<Vec<R>> {
         let mut values = self.zeroed(self.domain.own_points() * self.transform.components)?;
         let mut workspace = self.transform.workspace(Capacity::ONE_FIELD)?;
-        self.transform.synthesise(&mut workspace, self.with_curve(spectrum).view(), &mut values);
+        let mut spectrum = self.with_curve(spectrum);
+        if self.transform.layout != self.layout {
+            let mut own = self.zeros_in(self.transform.cells())?;
+            self.layout.convert(spectrum.view(), &self.transform.layout, own.view_mut())?;
+            spectrum = own.into();
+        }
+        self.transform.synthesise(&mut workspace, spectrum.view(), &mut values);
         self.background.ramp.add_to(&self.domain, &self.value, 1.0, &mut values);
         if self.domain.ranks.all(is_finite(&values)) {
             Ok(values)

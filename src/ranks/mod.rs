@@ -6,6 +6,8 @@ mod world;
 use std::fmt::Debug;
 use std::ops::Range;
 
+use bytemuck::{Pod, cast_slice_mut};
+
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
@@ -14,11 +16,20 @@ pub(crate) enum Reduction {
     Max,
 }
 
+/// The rank at the other end, and the bytes.
+pub(crate) type Message<'a> = (usize, &'a mut [u8]);
+
 /// What ranks need of a message-passing library.
 trait Transport: Debug + Sync {
     fn reduce(&self, values: &mut [f64], reduction: Reduction);
     fn broadcast(&self, root: usize, bytes: &mut [u8]);
     fn exchange(&self, outgoing: &[u8], to: usize, incoming: &mut [u8], from: usize);
+    fn exchange_during(
+        &self,
+        outgoing: Vec<Message<'_>>,
+        incoming: Vec<Message<'_>>,
+        work: &mut (dyn FnMut() + Send),
+    );
     fn abort(&self);
     /// Runs `work` where the other methods are cheapest.
     fn host(&self, work: &mut (dyn FnMut() + Send));
@@ -49,6 +60,12 @@ impl Ranks {
     pub(crate) fn share(self, total: usize, rank: usize) -> Range<usize> {
         let start = |rank: usize| total / self.count * rank + rank.min(total % self.count);
         start(rank)..start(rank + 1)
+    }
+
+    /// The rank whose [share](Self::share) of `0..total` has this `index`.
+    pub(crate) fn owner(self, total: usize, index: usize) -> usize {
+        let (size, longer) = (total / self.count, total % self.count);
+        if index < longer * (size + 1) { index / (size + 1) } else { (index - longer) / size }
     }
 
     pub(crate) fn own_share(self, total: usize) -> Range<usize> {
@@ -148,6 +165,48 @@ impl Ranks {
         if let Some(transport) = self.transport {
             transport.exchange(outgoing, to, incoming, from);
         }
+    }
+
+    /// Passes messages while it runs `work`. Between two ranks they keep their order.
+    pub(crate) fn exchange_during(
+        self,
+        outgoing: Vec<Message<'_>>,
+        incoming: Vec<Message<'_>>,
+        work: &mut (dyn FnMut() + Send),
+    ) {
+        match self.transport {
+            Some(transport) => transport.exchange_during(outgoing, incoming, work),
+            None => work(),
+        }
+    }
+
+    /// Gives each rank its list of the `outbox`, and returns the list that each has for this one.
+    pub(crate) fn deliver<T: Pod>(self, mut outbox: Vec<Vec<T>>) -> Vec<Vec<T>> {
+        fn messages<T: Pod>(lists: &mut [Vec<T>], own: usize) -> Vec<Message<'_>> {
+            let others = lists.iter_mut().enumerate().filter(|(rank, _)| *rank != own);
+            others
+                .flat_map(|(rank, list)| {
+                    cast_slice_mut(list)
+                        .chunks_mut(Ranks::MESSAGE_BYTES)
+                        .map(move |bytes| (rank, bytes))
+                })
+                .collect()
+        }
+        let mut sent: Vec<Vec<usize>> = outbox.iter().map(|list| vec![list.len()]).collect();
+        let mut lens = vec![vec![0_usize]; self.count];
+        self.exchange_during(
+            messages(&mut sent, self.rank),
+            messages(&mut lens, self.rank),
+            &mut || {},
+        );
+        let mut inbox: Vec<Vec<T>> = lens.iter().map(|len| vec![T::zeroed(); len[0]]).collect();
+        self.exchange_during(
+            messages(&mut outbox, self.rank),
+            messages(&mut inbox, self.rank),
+            &mut || {},
+        );
+        inbox[self.rank] = outbox.swap_remove(self.rank);
+        inbox
     }
 
     /// Runs `work`. If a user's function panics in it, all ranks end, since the rest would hang.

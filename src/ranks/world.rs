@@ -1,10 +1,11 @@
 //! Ranks that talk through MPI, on communicators of our own so that no message meets a user's.
 //!
 //! The `mpi` crate's handles cannot cross threads, while a solver can. So one thread owns them all,
-//! and makes every call.
+//! and makes the calls on them.
 
 use std::cell::RefCell;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use mpi::Threading;
 use mpi::collective::SystemOperation;
@@ -14,7 +15,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Group, Root, Source};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::{Ranks, Reduction, Transport};
+use super::{Message, Ranks, Reduction, Transport};
 use crate::error::{Error, Result, unsupported};
 
 /// A communicator, by its place in [`COMMUNICATORS`].
@@ -24,6 +25,7 @@ struct Channel {
     index: usize,
     /// Its ranks in `MPI_COMM_WORLD`.
     members: Vec<mpi::Rank>,
+    is_busy: AtomicBool,
 }
 
 thread_local! {
@@ -75,14 +77,35 @@ impl Channel {
                     .split_by_subgroup(&world.group().include(&members))
                     .expect("this rank is a member")
             };
-            let channel = Box::leak(Box::new(Self { owner, index: known.len(), members }));
+            let channel = Box::leak(Box::new(Self {
+                owner,
+                index: known.len(),
+                members,
+                is_busy: false.into(),
+            }));
             known.push((channel, own));
             channel
         })
     }
 
     fn call(&self, call: impl FnOnce(&SimpleCommunicator) + Send) {
-        self.owner.install(|| COMMUNICATORS.with_borrow(|known| call(&known[self.index].1)));
+        self.alone(|| COMMUNICATORS.with_borrow(|known| call(&known[self.index].1)));
+    }
+
+    /// Runs `work` on the owning thread. If two threads used the same ranks at once, each rank could
+    /// take their messages in another order, so that ends the program.
+    fn alone(&self, work: impl FnOnce() + Send) {
+        if self.owner.current_thread_index().is_some() {
+            return work();
+        }
+        if self.is_busy.swap(true, SeqCst) {
+            eprintln!(
+                "roughwave: two threads use grids on the same MPI ranks at once; let them take turns"
+            );
+            self.abort();
+        }
+        self.owner.install(work);
+        self.is_busy.store(false, SeqCst);
     }
 }
 
@@ -118,8 +141,34 @@ impl Transport for Channel {
         });
     }
 
+    fn exchange_during(
+        &self,
+        outgoing: Vec<Message<'_>>,
+        incoming: Vec<Message<'_>>,
+        work: &mut (dyn FnMut() + Send),
+    ) {
+        self.call(|world| {
+            mpi::request::scope(|scope| {
+                let peer = |rank: usize| world.process_at_rank(rank as mpi::Rank);
+                let receipts: Vec<_> = incoming
+                    .into_iter()
+                    .map(|(rank, bytes)| peer(rank).immediate_receive_into(scope, bytes))
+                    .collect();
+                let sendings: Vec<_> = outgoing
+                    .into_iter()
+                    .map(|(rank, bytes)| peer(rank).immediate_send(scope, &*bytes))
+                    .collect();
+                work();
+                receipts
+                    .into_iter()
+                    .chain(sendings)
+                    .for_each(|request| request.wait_without_status());
+            })
+        });
+    }
+
     fn host(&self, work: &mut (dyn FnMut() + Send)) {
-        self.owner.install(work);
+        self.alone(work);
     }
 
     fn abort(&self) {

@@ -152,10 +152,10 @@ fn a_newer_or_foreign_file_is_refused() {
         zip.start_file(member, SimpleFileOptions::default()).unwrap();
         let header =
             b"\x93NUMPY\x01\x00\x35\x00{'descr': '<u4', 'fortran_order': False, 'shape': ()}";
-        zip.write_all(&[&header[..], &3_u32.to_le_bytes()].concat()).unwrap();
+        zip.write_all(&[&header[..], &4_u32.to_le_bytes()].concat()).unwrap();
         zip.finish().map(|_| Checkpoint::open(&path)).unwrap()
     };
-    assert!(matches!(archive("version.npy"), Err(Error::NewerCheckpoint { version: 3, .. })));
+    assert!(matches!(archive("version.npy"), Err(Error::NewerCheckpoint { version: 4, .. })));
     assert!(matches!(archive("u.npy"), Err(Error::DamagedCheckpoint { .. })));
 }
 

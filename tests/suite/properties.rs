@@ -118,6 +118,8 @@ proptest! {
         let (plane, cube) = ([630 + extra[0], 625 + extra[1]], extra.map(|extra| 74 + extra));
         same_bits(plane, Dealiasing::None, ImplicitMidpoint::new(Lri1).into())?;
         same_bits(plane, Dealiasing::TwoThirds, Strang.into())?;
+same_bits([640, 640], Dealiasing::None, WarpedGauss.into())?;
+same_bits([48, 64, 64], Dealiasing::Padding(1.5), Strang.into())?;
         same_bits(cube, Dealiasing::None, Symmetrize::new(Lri2).filtered().into())?;
     }
 }

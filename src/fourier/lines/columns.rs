@@ -148,15 +148,24 @@ impl Columns {
         });
     }
 
-    /// The place of a mode in a periodic spectrum on one rank, and its multiplicity, if it is in use.
-    #[cfg(feature = "checkpoint")]
-    pub(in crate::fourier) fn find(&self, waves: [i64; 3]) -> Option<(usize, f64)> {
-        let wrapped =
-            |axis: usize| waves[axis] + if waves[axis] < 0 { self.shape[axis] as i64 } else { 0 };
-        let [k0, k1, k2] = [0, 1, 2].map(|axis| wrapped(axis) as usize);
+    /// If a mode is in use: its column, its first place among that column's real numbers, and its multiplicity.
+    #[inline]
+    pub(in crate::fourier) fn find(&self, waves: [i64; 3]) -> Option<(usize, usize, f64)> {
+        let (k0, k1, k2) = (
+            self.bases[0].index(waves[0])?,
+            self.bases[1].index(waves[1])?,
+            self.bases[2].index(waves[2])?,
+        );
+        if self.is_real() {
+            return Some((
+                k2.min(self.shape[2] - k2) * self.shape[1] + k1,
+                2 * k0 + usize::from(k2 >= self.half()),
+                1.0,
+            ));
+        }
         let column = (k2 < self.half()).then_some(k2 * self.shape[1] + k1)?;
         let [multiplicity, _] = self.pairing(column).factors();
-        (multiplicity > 0.0).then_some((column * self.shape[0] + k0, multiplicity))
+        (multiplicity > 0.0).then_some((column, 2 * k0, multiplicity))
     }
 
     /// Removes the redundancy from freshly transformed `columns`.

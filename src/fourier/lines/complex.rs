@@ -22,7 +22,7 @@ pub(super) struct ComplexFft<R> {
 impl<R: Real> ComplexFft<R> {
     pub(super) fn new(len: usize, basis: Option<RealBasis<R>>) -> Self {
         Self {
-            basis: basis.filter(|_| len > 1),
+            basis: basis.filter(|basis| len > 1 || basis.is_twisted()),
             forward: R::plan_fft(len, FftDirection::Forward),
             inverse: R::plan_fft(len, FftDirection::Inverse),
         }
@@ -42,9 +42,10 @@ impl<R: Real> ComplexFft<R> {
         let (copy, scratch) = scratch.split_at_mut(self.copy_len());
         for lines in lines.chunks_mut(copy.len()) {
             let copy = &mut copy[..lines.len()];
-            basis.reorder::<_, true>(lines, copy);
+            basis.fold::<_, true>(lines, copy);
+            basis.twist(copy);
             process(&*self.forward, copy, scratch);
-            basis.rotate::<true>(copy, lines);
+            basis.tap::<true>(copy, lines);
         }
     }
 
@@ -53,9 +54,10 @@ impl<R: Real> ComplexFft<R> {
         let (copy, scratch) = scratch.split_at_mut(self.copy_len());
         for lines in lines.chunks_mut(copy.len()) {
             let copy = &mut copy[..lines.len()];
-            basis.rotate::<false>(lines, copy);
-            process(&*self.inverse, copy, scratch);
-            basis.reorder::<_, false>(lines, copy);
+            basis.tap::<false>(copy, lines);
+            process(&*self.forward, copy, scratch);
+            basis.twist(copy);
+            basis.fold::<_, false>(lines, copy);
         }
     }
 }

@@ -1,5 +1,5 @@
-//! The transform on `rustfft`, line by line along each axis. It takes any lengths, walls, padding
-//! and MPI.
+//! The transform on `rustfft`, line by line along each axis. It serves the lengths that do not suit
+//! the remainder transform, and is that one's oracle.
 //!
 //! The point pass does the axes 1 and 2, plane by plane. The mode pass does axis 0. Between them a
 //! field rests as `[plane][column]`, where a *column* is one (k₂, k₁). Threads and ranks share the

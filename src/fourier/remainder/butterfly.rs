@@ -76,6 +76,17 @@ impl<R: Real, S: Simd> Z<R, S> {
         R::joined(self.im(), self.re())
     }
 
+    /// The lanes of `other` where `mask` is 1, and its own where that is 0.
+    #[inline(always)]
+    pub(super) fn blended(self, other: Self, mask: Self) -> Self {
+        Self(other.0.mul_add(mask.0, self.0 - self.0 * mask.0), self.1)
+    }
+
+    #[inline(always)]
+    pub(super) fn splat(simd: S, [re, im]: [R; 2]) -> Self {
+        Self::new(simd, Half::<R, S>::splat(simd, re), Half::<R, S>::splat(simd, im))
+    }
+
     /// self + c·other.
     #[inline(always)]
     fn add_scaled(self, c: f64, other: Self) -> Self {
@@ -96,7 +107,7 @@ impl<R: Real, S: Simd> Z<R, S> {
 
     /// self·w, or self times the conjugate of w.
     #[inline(always)]
-    fn times<const CONJUGATE: bool>(self, w: Self) -> Self {
+    pub(super) fn times<const CONJUGATE: bool>(self, w: Self) -> Self {
         let (re, im, a, b) = (self.re(), self.im(), w.re(), w.im());
         let is_one_register = size_of::<Quad<R, S>>() <= size_of::<S::f64s>();
         let product = match (is_one_register, CONJUGATE) {
@@ -227,4 +238,15 @@ pub(super) fn real<R: Real, S: Simd, const N: usize, const FORWARD: bool>(
 pub(super) fn transposed<R: Real, S: Simd>(x: [Z<R, S>; 4]) -> [Z<R, S>; 4] {
     let y = R::transposed::<S>(array!(4, j => x[j].0));
     array!(4, j => Z(y[j], x[0].1))
+}
+
+/// Rotates two cells of a block by `w`, and gives the first their real parts and the second the rest.
+#[inline(always)]
+pub(super) fn unzip<R: Real, S: Simd, const FORWARD: bool>(
+    x: [Z<R, S>; 2],
+    w: Z<R, S>,
+) -> [Z<R, S>; 2] {
+    let [a, b] = array!(2, j => if FORWARD { x[j].times::<false>(w) } else { x[j] });
+    let y = [Z::new(w.1, a.re(), b.re()), Z::new(w.1, a.im(), b.im())];
+    array!(2, j => if FORWARD { y[j] } else { y[j].times::<true>(w) })
 }

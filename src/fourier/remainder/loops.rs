@@ -4,9 +4,10 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::{Level, Simd, prelude::*};
 
-use super::butterfly::{Z, complex, real, transposed};
-use super::plan::{Group, Leaf, Pass};
-use super::tree::CELLS_OF_REAL;
+use super::butterfly::{Z, complex, real, transposed, unzip};
+use super::itinerary::{Group, Leaf, Pass};
+use super::modes::CELLS_OF_REAL;
+use super::tree::Split;
 use crate::simd::{array, dispatch};
 use crate::value::Real;
 use crate::value::quad::{CELL, Cell, Half, QUAD};
@@ -38,27 +39,28 @@ fn rows<T, const N: usize>(mut cells: &mut [T], len: usize) -> [&mut [T]; N] {
     rows
 }
 
-/// The first level, between some columns of a field's `radix` rows and the `points` that they hold.
+/// The first level, between some columns of a field's rows and the `points` that they hold.
 /// Going forward, it also multiplies by `scale`.
 #[inline(never)]
 pub(super) fn first_level<R: Real, const FORWARD: bool>(
     level: Level,
-    (radix, scale): (usize, R),
+    (root, scale): (&Pass<R>, R),
     field: [&mut [Cell<R>]; LARGEST_RADIX],
     points: &mut [R],
 ) {
-    dispatch!(level, simd => with_radix!(radix, first_butterflies::<FORWARD>(simd, scale, field, points)));
+    dispatch!(level, simd => with_radix!(root.split.radix(), first_butterflies::<FORWARD>(simd, (&root.twiddles, scale), field, points)));
 }
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "short loops over constants unroll best")]
 fn first_butterflies<R: Real, S: Simd, const N: usize, const FORWARD: bool>(
     simd: S,
-    scale: R,
+    (twiddles, scale): (&[[R; 2]], R),
     field: [&mut [Cell<R>]; LARGEST_RADIX],
     points: &mut [R],
 ) {
-    let width = field[0].len();
+    let (width, is_real) = (field[0].len(), twiddles[0][0].is_nan());
+    let w = array!(N, j => Z::splat(simd, twiddles[j.max(1) - 1]));
     let [a, b, c, d, e] = field;
     let cut = |row: usize| if row < N { width } else { 0 };
     let field =
@@ -72,12 +74,15 @@ fn first_butterflies<R: Real, S: Simd, const N: usize, const FORWARD: bool>(
                 Half::<R, S>::from_slice(simd, &re[j][column]),
                 Half::<R, S>::from_slice(simd, &im[j][column]),
             ));
-            let y = real::<R, S, N, true>(x);
+            let y =
+                if is_real { real::<R, S, N, true>(x) } else { complex::<R, S, N, true>(x, &w) };
             for j in 0..N {
                 field[j][column] = y[j].scaled(scale).cell();
             }
         } else {
-            let y = real::<R, S, N, false>(array!(N, j => Z::load(simd, &field[j][column])));
+            let x = array!(N, j => Z::load(simd, &field[j][column]));
+            let y =
+                if is_real { real::<R, S, N, false>(x) } else { complex::<R, S, N, false>(x, &w) };
             for j in 0..N {
                 y[j].re().store_slice(&mut re[j][column]);
                 y[j].im().store_slice(&mut im[j][column]);
@@ -95,58 +100,71 @@ pub(super) fn run<R: Real, const FORWARD: bool>(
     cells: &mut [Cell<R>],
 ) {
     let twiddles = &*pass.twiddles;
-    dispatch!(level, simd => match (pass.real, stride) {
-        (true, _) => with_radix!(pass.radix, butterflies::<FORWARD, true>(simd, twiddles, stride, cells)),
-        (false, 1) => with_radix!(pass.radix, butterflies::<FORWARD, false>(simd, twiddles, 1, cells)),
-        (false, _) => with_radix!(pass.radix, butterflies::<FORWARD, false>(simd, twiddles, stride, cells)),
+    dispatch!(level, simd => match (pass.split, stride) {
+        (Split::Radix(radix), 1) => with_radix!(radix, butterflies::<FORWARD>(simd, twiddles, 1, cells)),
+        (Split::Radix(radix), _) => with_radix!(radix, butterflies::<FORWARD>(simd, twiddles, stride, cells)),
+        (Split::Unzip, _) => for (block, &w) in cells.chunks_exact_mut(2 * stride).zip(twiddles) {
+            let ([first, second], w) = (rows::<_, 2>(block, stride), Z::splat(simd, w));
+            for (a, b) in first.iter_mut().zip(second) {
+                let y = unzip::<R, _, FORWARD>([Z::load(simd, a), Z::load(simd, b)], w);
+                (*a, *b) = (y[0].cell(), y[1].cell());
+            }
+        },
     });
 }
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "short loops over constants unroll best")]
-fn butterflies<R: Real, S: Simd, const N: usize, const FORWARD: bool, const REAL: bool>(
+fn butterflies<R: Real, S: Simd, const N: usize, const FORWARD: bool>(
     simd: S,
     mut twiddles: &[[R; 2]],
     stride: usize,
     mut cells: &mut [Cell<R>],
 ) {
     while let Some((block, later_cells)) = cells.split_at_mut_checked(N * stride) {
-        let (w, later_twiddles) = twiddles.split_at(N - 1);
-        let w = array!(N, j => {
-            let [re, im] = w[j.max(1) - 1];
-            Z::<R, S>::new(simd, Half::<R, S>::splat(simd, re), Half::<R, S>::splat(simd, im))
-        });
-        let rows = rows::<_, N>(block, stride);
-        for column in 0..stride {
-            let x = array!(N, j => Z::load(simd, &rows[j][column]));
-            let y =
-                if REAL { real::<R, S, N, FORWARD>(x) } else { complex::<R, S, N, FORWARD>(x, &w) };
-            for j in 0..N {
-                rows[j][column] = y[j].cell();
-            }
+        let ((w, later_twiddles), rows) = (twiddles.split_at(N - 1), rows::<_, N>(block, stride));
+        macro_rules! each_column {
+            ($x:ident => $y:expr) => {
+                for column in 0..stride {
+                    let $x = array!(N, j => Z::load(simd, &rows[j][column]));
+                    let y = $y;
+                    for j in 0..N {
+                        rows[j][column] = y[j].cell();
+                    }
+                }
+            };
+        }
+        if w[0][0].is_nan() {
+            each_column!(x => real::<R, S, N, FORWARD>(x));
+        } else {
+            let w = array!(N, j => Z::splat(simd, w[j.max(1) - 1]));
+            each_column!(x => complex::<R, S, N, FORWARD>(x, &w));
         }
         (cells, twiddles) = (later_cells, later_twiddles);
     }
 }
 
 /// The last two levels, which lie within cells: from a leaf's `cells` to its `modes`, or back.
+/// With walls, each result is also rotated.
 #[inline(never)]
-pub(super) fn last_levels<R: Real, const FORWARD: bool>(
+pub(super) fn last_levels<R: Real, const FORWARD: bool, const WALLS: bool>(
     level: Level,
-    (leaf, twiddles): (&Leaf<R>, &[[Cell<R>; 3]]),
+    (leaf, factors): (&Leaf<R>, &[Cell<R>]),
     cells: &mut [Cell<R>],
     modes: &mut [Cell<R>],
 ) {
-    let (modes, of_real) = modes.split_at_mut(QUAD * leaf.groups.len());
-    dispatch!(level, simd => for (group, modes) in leaf.groups.iter().zip(modes.as_chunks_mut().0) {
-        across_lanes::<R, _, FORWARD>(simd, group, &twiddles[group.twiddles as usize], cells, modes);
+    let (modes, of_real) =
+        modes[..leaf.modes.len()].split_at_mut(leaf.modes.len() - CELLS_OF_REAL * leaf.real.len());
+    let mut rest = &mut *modes;
+    dispatch!(level, simd => for group in &*leaf.groups {
+        let own = if group.kept == 15 { QUAD } else { group.kept.count_ones() as usize };
+        let modes = rest.split_off_mut(..own).expect("they were counted");
+        across_lanes::<R, _, FORWARD, WALLS>(simd, group, &factors[group.factors as usize..], cells, modes);
     });
-    if let (true, Some(Group { cells: lanes, .. }), Some(last)) =
-        (FORWARD, leaf.groups.last(), modes.last_chunk_mut::<QUAD>())
-    {
+    if let (true, Some(Group { cells: lanes, kept, .. })) = (FORWARD, leaf.groups.last()) {
         for idle in (1..QUAD).filter(|&lane| lanes[lane] == lanes[0]) {
-            last.iter_mut()
-                .for_each(|cell| (cell[idle], cell[QUAD + idle]) = (R::zero(), R::zero()));
+            let last = modes.iter_mut().rev().take(kept.count_ones() as usize);
+            last.for_each(|cell| (cell[idle], cell[QUAD + idle]) = (R::zero(), R::zero()));
         }
     }
     for (&cell, modes) in leaf.real.iter().zip(of_real.as_chunks_mut().0) {
@@ -159,39 +177,82 @@ pub(super) fn last_levels<R: Real, const FORWARD: bool>(
 }
 
 #[inline(always)]
-fn across_lanes<R: Real, S: Simd, const FORWARD: bool>(
+#[allow(clippy::needless_range_loop, reason = "short loops over constants unroll best")]
+fn across_lanes<R: Real, S: Simd, const FORWARD: bool, const WALLS: bool>(
     simd: S,
     group: &Group,
-    twiddles: &[Cell<R>; 3],
+    factors: &[Cell<R>],
     cells: &mut [Cell<R>],
-    modes: &mut [Cell<R>; QUAD],
+    modes: &mut [Cell<R>],
 ) {
-    let (w, places) = (
-        array!(QUAD, j => Z::load(simd, &twiddles[j.max(1) - 1])),
-        array!(QUAD, j => usize::from(group.cells[j])),
-    );
+    let (factors, places) =
+        (&factors[..if WALLS { 7 } else { 3 }], array!(QUAD, j => usize::from(group.cells[j])));
     assert!(
         places[0] < cells.len()
             && places[1] < cells.len()
             && places[2] < cells.len()
             && places[3] < cells.len()
     );
+    let w = array!(QUAD, j => Z::load(simd, &factors[j.max(1) - 1]));
+    macro_rules! split {
+        ($x:expr) => {{
+            let (x, mut y) = ($x, complex::<R, S, QUAD, FORWARD>($x, &w));
+            if WALLS && group.real != 0 {
+                let mask = if group.real == 1 { array!(CELL, slot => R::of(f64::from(slot % QUAD == 0))) } else { mask_of(group.real) };
+                let of_real = real::<R, S, QUAD, FORWARD>(x);
+                y = array!(QUAD, j => y[j].blended(of_real[j], Z::load(simd, &mask)));
+            }
+            y
+        }};
+    }
+    // Where the `j`-th result is, if not all are kept.
+    let place = |j: usize| {
+        (group.kept >> j & 1 == 1)
+            .then_some([0, 1, 1, 2, 1, 2, 2, 3][usize::from(group.kept & 7 & ((1 << j) - 1))])
+    };
     if FORWARD {
-        let y = complex::<R, S, QUAD, true>(
-            transposed(array!(QUAD, j => Z::load(simd, &cells[places[j]]))),
-            &w,
-        );
-        *modes = array!(QUAD, j => y[j].cell());
+        let x = transposed(array!(QUAD, j => Z::load(simd, &cells[places[j]])));
+        let y = split!(x);
+        let y = array!(QUAD, j => if WALLS { y[j].times::<false>(Z::load(simd, &factors[3 + j])) } else { y[j] }.cell());
+        match <&mut [Cell<R>; QUAD]>::try_from(&mut *modes) {
+            Ok(all) => *all = y,
+            Err(_) => {
+                for j in 0..QUAD {
+                    if let Some(place) = place(j) {
+                        modes[place] = y[j];
+                    }
+                }
+            }
+        }
     } else {
-        let y = transposed(complex::<R, S, QUAD, false>(
-            array!(QUAD, j => Z::load(simd, &modes[j])),
-            &w,
-        ));
+        let zero = Z::splat(simd, [R::zero(); 2]);
+        let y = match <&[Cell<R>; QUAD]>::try_from(&*modes) {
+            Ok(all) => array!(QUAD, j => Z::load(simd, &all[j])),
+            Err(_) => {
+                array!(QUAD, j => if let Some(place) = place(j) { Z::load(simd, &modes[place]) } else { zero })
+            }
+        };
+        let y = array!(QUAD, j => if WALLS { y[j].times::<true>(Z::load(simd, &factors[3 + j])) } else { y[j] });
+        let x = transposed(split!(y));
         // The first lane comes last, since idle ones name its cell.
         for j in (0..QUAD).rev() {
-            cells[places[j]] = y[j].cell();
+            cells[places[j]] = x[j].cell();
         }
     }
+}
+
+/// 1 in the lanes that have a bit, and 0 in the others.
+#[inline(always)]
+fn mask_of<R: Real>(bits: u8) -> Cell<R> {
+    array!(CELL, slot => if bits >> (slot % QUAD) & 1 == 1 { R::one() } else { R::zero() })
+}
+
+/// Zeroes the slots of each cell that have no bit in its entry of `passing`.
+#[inline(never)]
+pub(super) fn truncate<R: Real>(level: Level, passing: &[u8], cells: &mut [Cell<R>]) {
+    dispatch!(level, _ => for (cell, &bits) in cells.iter_mut().zip(passing).filter(|(_, bits)| **bits != u8::MAX) {
+        *cell = array!(CELL, slot => if u32::from(bits) & 1 << slot != 0 { cell[slot] } else { R::zero() });
+    });
 }
 
 /// The modes 0 to 3 of eight real numbers, and then their mode 4.

@@ -1,62 +1,96 @@
 //! The pass through Fourier space. It goes depth first, so that ever smaller blocks fit ever faster
 //! caches: split a block, visit its children, join them. The caller works on each leaf.
 
-use std::ops::Range;
-
 use bytemuck::cast_slice_mut;
 use ndarray::{ArrayViewMut2, Axis};
 
-use super::loops::{last_levels, run};
-use super::plan::{Leaf, Node, Pass, Share};
-use super::{BLOCK_CELLS, Remainder};
+use super::itinerary::{Leaf, Node, Pass};
+use super::loops::{last_levels, run, truncate};
+use super::{BATCH_CELLS, Remainder};
 use crate::fourier::threads::in_parallel;
 use crate::fourier::workspace::Scratch;
 use crate::fourier::{ModeBatch, Traffic, Workspace, row, rows};
 use crate::value::Real;
-use crate::value::quad::{Cell, QUAD};
+use crate::value::quad::Cell;
 
 /// `[field × component][cell]`.
-type Fields<'a, R> = ArrayViewMut2<'a, Cell<R>>;
+pub(super) type Fields<'a, R> = ArrayViewMut2<'a, Cell<R>>;
+
+/// What a mode pass does with each batch, given its thread's state.
+pub(super) type Work<'a, S, R> = &'a (dyn Fn(&mut S, ModeBatch<'_, R>) + Sync);
+
+/// Cuts `fields` into parts with these numbers of cells.
+pub(super) fn cut<R>(
+    fields: Fields<'_, R>,
+    lens: impl Iterator<Item = usize>,
+) -> impl Iterator<Item = Fields<'_, R>> {
+    let mut rest = Some(fields);
+    lens.filter_map(move |len| {
+        let (own, later) = rest.take()?.split_at(Axis(1), len);
+        rest = Some(later);
+        Some(own)
+    })
+}
 
 impl<R: Real> Remainder<R> {
     pub(in crate::fourier) fn mode_pass<S: Send>(
         &self,
-        Workspace { near, scratch, .. }: &mut Workspace<R>,
+        Workspace { near, far, scratch, .. }: &mut Workspace<R>,
         traffic: Traffic,
         states: &mut (dyn Iterator<Item = S> + Send),
-        work: &(dyn Fn(&mut S, ModeBatch<'_, R>) + Sync),
+        work: Work<'_, S, R>,
     ) {
-        let mut fields = rows(cast_slice_mut(near), self.tree.cells());
-        let [incoming, outgoing] =
-            [traffic.incoming, traffic.outgoing].map(|n| n * self.components);
-        for pass in &self.plan.sweeps {
-            self.sweep::<true>(pass, &mut fields, incoming, scratch);
+        let (mut fields, shares) =
+            (rows(cast_slice_mut(near), self.own(self.tree.cells())), &self.itinerary.shares);
+        let traffic = Traffic {
+            incoming: traffic.incoming * self.components,
+            outgoing: traffic.outgoing * self.components,
+        };
+        for pass in &self.itinerary.sweeps {
+            self.sweep::<true>(pass, &mut fields, traffic.incoming, scratch);
         }
-        let mut rest = Some(fields.view_mut());
-        let shares = self.plan.shares.iter().filter_map(|share| {
-            let (own, later) = rest.take()?.split_at(Axis(1), share.cells.len());
-            rest = Some(later);
-            Some((share, own))
-        });
-        in_parallel(shares.zip(scratch.iter_mut().zip(states)), &|(
-            (share, own),
-            (scratch, mut state),
-        )| {
-            let mut visit = Visit {
-                transform: self,
-                share,
-                fields: own,
-                incoming,
-                outgoing,
-                block: rows(&mut scratch.block, BLOCK_CELLS),
-                spare: rows(&mut scratch.mode_spare, BLOCK_CELLS),
-                work: &mut |block| work(&mut state, block),
-            };
-            visit.nodes(&share.nodes);
-        });
-        for pass in self.plan.sweeps.iter().rev() {
-            self.sweep::<false>(pass, &mut fields, outgoing, scratch);
+        if self.tree.ranks.count > 1 {
+            let far = rows(cast_slice_mut(far), self.far_cells());
+            self.visit_parcels(
+                [fields.view_mut(), far],
+                traffic,
+                scratch.iter_mut().zip(states).collect(),
+                work,
+            );
+        } else {
+            let parts = shares
+                .iter()
+                .zip(cut(fields.view_mut(), shares.iter().map(|share| share.cells.len())));
+            in_parallel(parts.zip(scratch.iter_mut().zip(states)), &|(
+                (share, own),
+                (scratch, mut state),
+            )| {
+                let starts = [share.cells.start, share.modes.start];
+                self.visit(&share.nodes, own, starts, traffic, scratch, &mut |batch| {
+                    work(&mut state, batch)
+                });
+            });
         }
+        for pass in self.itinerary.sweeps.iter().rev() {
+            self.sweep::<false>(pass, &mut fields, traffic.outgoing, scratch);
+        }
+    }
+
+    /// Takes one thread through some `nodes`. `starts` are the first cell of `fields`, and the first
+    /// cell of that thread's part of the spectrum.
+    pub(super) fn visit(
+        &self,
+        nodes: &[Node<R>],
+        fields: Fields<'_, R>,
+        starts: [usize; 2],
+        traffic: Traffic,
+        scratch: &mut Scratch<R>,
+        work: &mut dyn FnMut(ModeBatch<'_, R>),
+    ) {
+        let (batch, spare) =
+            (rows(&mut scratch.block, BATCH_CELLS), rows(&mut scratch.mode_spare, BATCH_CELLS));
+        Visit { transform: self, fields: fields.reborrow(), starts, traffic, batch, spare, work }
+            .nodes(nodes);
     }
 
     /// Does a pass that lies above the threads' shares. They divide it by columns, and do each few
@@ -69,13 +103,17 @@ impl<R: Real> Remainder<R> {
         count: usize,
         scratch: &mut [Scratch<R>],
     ) {
-        for field in 0..count {
-            let cells = &mut row(fields, field)[pass.cells.clone()];
-            let mut block =
-                Fields::from_shape([pass.radix, pass.stride], cells).expect("one block");
-            let shares = block.axis_chunks_iter_mut(Axis(1), pass.stride.div_ceil(self.threads));
+        let (radix, stride) = (pass.split.radix(), self.own(pass.stride));
+        for field in (0..count).filter(|_| stride > 0) {
+            let cells = &mut row(fields, field)[self.own(pass.cells.start)..][..radix * stride];
+            if self.threads.count() == 1 {
+                run::<R, FORWARD>(self.level, pass, stride, cells);
+                continue;
+            }
+            let mut block = Fields::from_shape([radix, stride], cells).expect("one block");
+            let shares = block.axis_chunks_iter_mut(Axis(1), stride.div_ceil(self.threads.count()));
             in_parallel(shares.zip(&mut *scratch), &|(mut share, scratch)| {
-                for mut columns in share.axis_chunks_iter_mut(Axis(1), BLOCK_CELLS / pass.radix) {
+                for mut columns in share.axis_chunks_iter_mut(Axis(1), BATCH_CELLS / radix) {
                     let (width, copy) = (columns.ncols(), &mut scratch.block[..columns.len()]);
                     for (index, copy) in copy.chunks_mut(width).enumerate() {
                         copy.copy_from_slice(row(&mut columns, index));
@@ -88,28 +126,16 @@ impl<R: Real> Remainder<R> {
             });
         }
     }
-
-    /// When dealiasing, zeroes the short waves in these `modes`, whose values are `cells`.
-    fn truncate(&self, modes: Range<usize>, cells: &mut [Cell<R>]) {
-        let Some(passing) = &self.passing else { return };
-        let factors: [[R; QUAD]; 1 << QUAD] =
-            std::array::from_fn(|bits| [0, 1, 2, 3].map(|lane| R::of((bits >> lane & 1) as f64)));
-        for (cell, bits) in cells.iter_mut().zip(&passing[modes]) {
-            let factors = factors[usize::from(bits & 15)];
-            *cell = std::array::from_fn(|slot| cell[slot] * factors[slot % QUAD]);
-        }
-    }
 }
 
 /// One thread's part in the pass.
 struct Visit<'a, R> {
     transform: &'a Remainder<R>,
-    share: &'a Share<R>,
     fields: Fields<'a, R>,
-    /// The rows of `fields` that are read, and those that are left.
-    incoming: usize,
-    outgoing: usize,
-    block: Fields<'a, R>,
+    starts: [usize; 2],
+    /// In rows of `fields`.
+    traffic: Traffic,
+    batch: Fields<'a, R>,
     spare: Fields<'a, R>,
     work: &'a mut dyn FnMut(ModeBatch<'_, R>),
 }
@@ -120,9 +146,9 @@ impl<R: Real> Visit<'_, R> {
         for node in nodes {
             match node {
                 Node::Branch(pass, children) => {
-                    (0..self.incoming).for_each(|field| self.pass::<true>(pass, field));
+                    (0..self.traffic.incoming).for_each(|field| self.pass::<true>(pass, field));
                     self.nodes(children);
-                    (0..self.outgoing).for_each(|field| self.pass::<false>(pass, field));
+                    (0..self.traffic.outgoing).for_each(|field| self.pass::<false>(pass, field));
                 }
                 Node::Leaf(leaf) => self.leaf(leaf),
             }
@@ -130,35 +156,58 @@ impl<R: Real> Visit<'_, R> {
     }
 
     fn leaf(&mut self, leaf: &Leaf<R>) {
-        for field in 0..self.incoming {
+        for field in 0..self.traffic.incoming {
             leaf.passes.iter().for_each(|pass| self.pass::<true>(pass, field));
             self.last_levels::<true>(leaf, field);
-            self.transform.truncate(leaf.modes.clone(), row(&mut self.block, field));
+            self.truncate(leaf, field);
         }
-        (self.work)(ModeBatch {
-            cells: leaf.modes.clone(),
-            offset: leaf.modes.start - self.share.modes.start,
-            fields: self.block.view_mut(),
-            spare: self.spare.view_mut(),
-        });
-        for field in (0..self.outgoing).rev() {
-            self.transform.truncate(leaf.modes.clone(), row(&mut self.block, field));
+        if !leaf.modes.is_empty() {
+            let (cells, offset) = (leaf.modes.clone(), leaf.modes.start - self.starts[1]);
+            (self.work)(ModeBatch {
+                cells,
+                offset,
+                fields: self.batch.view_mut(),
+                spare: self.spare.view_mut(),
+            });
+        }
+        for field in (0..self.traffic.outgoing).rev() {
+            self.truncate(leaf, field);
             self.last_levels::<false>(leaf, field);
+            for cells in &leaf.dropped {
+                row(&mut self.fields, field)[cells.start - self.starts[0]..][..cells.len()]
+                    .fill(Cell::default());
+            }
             leaf.passes.iter().rev().for_each(|pass| self.pass::<false>(pass, field));
+        }
+    }
+
+    /// When dealiasing, zeroes the short waves.
+    fn truncate(&mut self, leaf: &Leaf<R>, field: usize) {
+        if let Some(passing) = &self.transform.passing {
+            truncate(
+                self.transform.level,
+                &passing[leaf.modes.clone()],
+                row(&mut self.batch, field),
+            );
         }
     }
 
     #[inline]
     fn pass<const FORWARD: bool>(&mut self, pass: &Pass<R>, field: usize) {
-        let cells = &mut row(&mut self.fields, field)[pass.cells.start - self.share.cells.start..];
+        let cells = &mut row(&mut self.fields, field)[pass.cells.start - self.starts[0]..];
         run::<R, FORWARD>(self.transform.level, pass, pass.stride, &mut cells[..pass.cells.len()]);
     }
 
     #[inline]
     fn last_levels<const FORWARD: bool>(&mut self, leaf: &Leaf<R>, field: usize) {
-        let Remainder { level, plan, .. } = self.transform;
-        let cells = &mut row(&mut self.fields, field)[leaf.cells.start - self.share.cells.start..];
-        let (cells, modes) = (&mut cells[..leaf.cells.len()], row(&mut self.block, field));
-        last_levels::<R, FORWARD>(*level, (leaf, &plan.lane_twiddles), cells, modes);
+        let Remainder { level, itinerary, tree, .. } = self.transform;
+        let cells = &mut row(&mut self.fields, field)[leaf.cells.start - self.starts[0]..];
+        let (cells, modes) = (&mut cells[..leaf.cells.len()], row(&mut self.batch, field));
+        let levels = if tree.is_real() {
+            last_levels::<R, FORWARD, true>
+        } else {
+            last_levels::<R, FORWARD, false>
+        };
+        levels(*level, (leaf, &itinerary.lane_factors), cells, modes);
     }
 }

@@ -1,86 +1,56 @@
-//! The tree of remainders: how each block splits, and where each mode ends up.
+//! The tree of remainders: how each block splits.
 //!
-//! It depends on the grid's shape alone. [`plan`](super::plan) adds the numbers.
+//! It depends on the grid alone. [`modes`](super::modes) tells where each mode ends up, and
+//! [`itinerary`](super::itinerary) adds the numbers.
 
-use std::array::from_fn;
+use std::ops::Range;
 
-use crate::fourier::Mode;
-use crate::fourier::basis::signed_waves;
+use super::is_smooth;
+use crate::fourier::Basis;
+use crate::ranks::Ranks;
 use crate::value::quad::{CELL, QUAD};
 
 /// Blocks of up to this many cells in all are finished level by level, in the first-level cache.
 pub(super) const LEAF_CELLS: usize = 256;
-/// The five modes of a cell that stays real take this many cells of the spectrum.
-pub(super) const CELLS_OF_REAL: usize = 2;
-
-/// The least length from `points` on that suits the fastest transform, along any axis of a grid.
-///
-/// That is a multiple of 8, from 16 on, with no prime factor above 5. Along all axes but the last,
-/// any even number of that kind will do.
-///
-/// ```
-/// assert_eq!([97, 250, 1000].map(roughwave::fast_length), [120, 256, 1000]);
-/// ```
-///
-/// If no such length fits a `usize`, it returns `points`.
-pub fn fast_length(points: usize) -> usize {
-    let multiples =
-        |start: usize, by: usize| std::iter::successors(Some(start), move |n| n.checked_mul(by));
-    let odd_parts = multiples(CELL, 3).flat_map(|start| multiples(start, 5));
-    let lengths = odd_parts.filter_map(|start| multiples(start, 2).find(|&n| n >= points.max(16)));
-    lengths.min().unwrap_or(points)
-}
-
-/// Whether a positive `number` has no prime factors but these.
-pub(in crate::fourier) fn is_smooth(mut number: usize, primes: &[usize]) -> bool {
-    for &prime in primes {
-        while number.is_multiple_of(prime) {
-            number /= prime;
-        }
-    }
-    number == 1
-}
+/// The blocks that ranks share out are split until none has more than this many times a fair share.
+const FAIRNESS: f64 = 1.07;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::fourier) struct Tree {
-    shape: [usize; 3],
+    /// Those of the points that are transformed, and those of the modes that are kept. They differ with padding.
+    pub(super) bases: [Basis; 3],
+    pub(super) kept: [Basis; 3],
+    pub(super) ranks: Ranks,
 }
 
 /// Neighbouring cells that hold one remainder.
 ///
-/// Along `axis` it has the modes `waves[axis] + j·period`. Along earlier axes it has just one, and
+/// Along `axis` it has the modes `indices[axis] + j·period`. Along earlier axes it has just one, and
 /// later axes are still in physical space.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Block {
     pub(super) start: usize,
     pub(super) cells: usize,
-    /// Its data is real, with the first half in the cells' `re` and the second in their `im`.
-    pub(super) real: bool,
-    axis: usize,
-    period: usize,
-    waves: [usize; 3],
+    pub(super) period: usize,
+    pub(super) indices: [usize; 3],
     /// The factor by which the axis must still be split.
     remaining: usize,
+    axis: u8,
+    /// Its data is real, with the first half in the cells' `re` and the second in their `im`.
+    pub(super) real: bool,
+    /// None of its modes is kept, so it is not split.
+    pub(super) is_dropped: bool,
 }
 
-/// A block's θ as a fraction: it is a remainder modulo xᵐ − exp(2πiθ).
+/// A share of a turn, as a fraction.
 pub(super) type Angle = (usize, usize);
 
-impl Block {
-    pub(super) fn angle(&self) -> Angle {
-        (self.waves[self.axis], self.period)
-    }
-
-    pub(super) fn radix(&self) -> usize {
-        [4, 5, 3].into_iter().find(|&radix| self.remaining.is_multiple_of(radix)).unwrap_or(2)
-    }
-}
-
-/// What is left of a leaf when each of its blocks is one cell.
-pub(super) struct Finished {
-    /// The complex cells in fours. Each four become four cells of the spectrum.
-    pub(super) groups: Vec<[Option<Block>; QUAD]>,
-    pub(super) real: Vec<Block>,
+/// How a block becomes its children.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Split {
+    Radix(usize),
+    /// With walls, a block that has used up its axis is rotated, and its two parts become real blocks.
+    Unzip,
 }
 
 /// Children of one block that are treated together.
@@ -89,49 +59,136 @@ pub(super) enum Part {
     Leaf(Vec<Block>),
 }
 
+impl Block {
+    /// Its θ, if it is a remainder modulo xᵐ − exp(2πiθ) with complex data.
+    pub(super) fn angle(&self) -> Option<Angle> {
+        (!self.real).then_some((self.indices[usize::from(self.axis)], self.period))
+    }
+
+    pub(super) fn span(&self) -> Range<usize> {
+        self.start..self.start + self.cells
+    }
+}
+
+impl Split {
+    pub(super) fn radix(self) -> usize {
+        if let Self::Radix(radix) = self { radix } else { 2 }
+    }
+}
+
+impl Part {
+    pub(super) fn span(&self) -> Range<usize> {
+        match self {
+            Self::Branch(block) => block.span(),
+            Self::Leaf(blocks) => blocks[0].start..blocks[blocks.len() - 1].span().end,
+        }
+    }
+}
+
 impl Tree {
-    /// `None` if the shape does not suit. Axes of one point do not count.
-    pub(in crate::fourier) fn new(shape: [usize; 3]) -> Option<Self> {
+    /// `None` if the `sampled` points do not suit. Axes of one point do not count.
+    pub(in crate::fourier) fn new(
+        kept: [Basis; 3],
+        sampled: [usize; 3],
+        ranks: Ranks,
+    ) -> Option<Self> {
         let suits =
             |&points: &usize| points == 1 || points % 2 == 0 && is_smooth(points, &[2, 3, 5]);
-        let tree = Self { shape };
-        (shape.iter().all(suits) && shape[2].is_multiple_of(CELL) && tree.cells() > 1)
-            .then_some(tree)
+        let tree = Self {
+            bases: [0, 1, 2].map(|axis| Basis { len: sampled[axis], ..kept[axis] }),
+            kept,
+            ranks,
+        };
+        let is_sound =
+            sampled.iter().all(suits) && sampled[2].is_multiple_of(CELL) && tree.cells() > 1;
+        (is_sound && tree.split_of(&tree.root()) != Split::Unzip).then_some(tree)
+    }
+
+    pub(in crate::fourier) fn shape(&self) -> [usize; 3] {
+        self.bases.map(|basis| basis.len)
     }
 
     /// The cells of a field in physical space.
     pub(super) fn cells(&self) -> usize {
-        self.shape.iter().product::<usize>() / CELL
+        self.shape().iter().product::<usize>() / CELL
+    }
+
+    pub(super) fn is_real(&self) -> bool {
+        self.bases[0].is_real
     }
 
     pub(super) fn root(&self) -> Block {
-        let (cells, waves) = (self.cells(), [0; 3]);
+        let (cells, indices) = (self.cells(), [0; 3]);
         self.begin(
-            Block { start: 0, cells, real: true, axis: 0, period: 1, waves, remaining: 1 },
+            Block {
+                start: 0,
+                cells,
+                real: true,
+                axis: 0,
+                period: 1,
+                indices,
+                remaining: 1,
+                is_dropped: false,
+            },
             0,
         )
     }
 
     /// `block`, as it begins on the first long axis from `axis` on.
-    fn begin(&self, block: Block, axis: usize) -> Block {
-        let axis = (axis..2).find(|&axis| self.shape[axis] > 1).unwrap_or(2);
+    fn begin(&self, mut block: Block, axis: usize) -> Block {
+        block.is_dropped = axis > 0 && !self.keeps(axis - 1, block.indices[axis - 1]);
+        let axis = (axis..2).find(|&axis| self.bases[axis].len > 1).unwrap_or(2);
         let in_a_cell = if axis == 2 { QUAD } else { 1 } * if block.real { 2 } else { 1 };
-        Block { axis, period: 1, remaining: self.shape[axis] / in_a_cell, ..block }
+        block = Block {
+            axis: axis as u8,
+            period: 1,
+            remaining: self.bases[axis].len / in_a_cell,
+            ..block
+        };
+        // Between unlike walls, the two halves of the real data are the parts of a complex block.
+        if self.bases[axis].period() == 4 {
+            (block.real, block.period, block.indices[axis]) = (false, 4, 1);
+        }
+        block
     }
 
-    pub(super) fn split(&self, block: Block, children: &mut Vec<Block>) {
-        let (radix, axis) = (block.radix(), block.axis);
-        let (cells, remaining) = (block.cells / radix, block.remaining / radix);
+    fn keeps(&self, axis: usize, index: usize) -> bool {
+        self.kept[axis].len == self.bases[axis].len
+            || self.kept[axis].index(self.bases[axis].waves(index)).is_some()
+    }
+
+    pub(super) fn split_of(&self, block: &Block) -> Split {
+        match block.remaining {
+            1 if self.is_real() => Split::Unzip,
+            remaining => Split::Radix(
+                [4, 5, 3].into_iter().find(|&radix| remaining.is_multiple_of(radix)).unwrap_or(2),
+            ),
+        }
+    }
+
+    /// The indices of the two real blocks that an [`Split::Unzip`] makes of `block`, and its rotation.
+    pub(super) fn pair(&self, block: &Block) -> ([usize; 2], Angle) {
+        self.bases[usize::from(block.axis)].pair(block.angle().map(|(k, _)| k), block.period)
+    }
+
+    fn split(&self, block: Block, children: &mut Vec<Block>) {
+        let (split, axis) = (self.split_of(&block), usize::from(block.axis));
+        let (radix, cells, remaining) =
+            (split.radix(), block.cells / split.radix(), block.remaining / split.radix());
         children.extend((0..radix).map(|j| {
             let (start, period) = (block.start + j * cells, block.period * radix);
             let mut child = Block { start, cells, period, remaining, ..block };
-            child.waves[axis] += j * block.period;
+            if split == Split::Unzip {
+                (child.real, child.indices[axis]) = (true, self.pair(&block).0[j]);
+                return self.begin(child, axis + 1);
+            }
+            child.indices[axis] += j * block.period;
             // A real block with two points left has the waves 0 and Nyquist, which are both real.
             let ends_real = block.real && block.remaining == 1;
             if block.real && !ends_real && j > 0 {
                 (child.real, child.period) = (false, 2 * period);
             }
-            let ends = ends_real || !child.real && remaining == 1 && axis < 2;
+            let ends = ends_real || !child.real && remaining == 1 && axis < 2 && !self.is_real();
             if ends { self.begin(child, axis + 1) } else { child }
         }));
     }
@@ -140,92 +197,70 @@ impl Tree {
         let mut children = Vec::new();
         self.split(block, &mut children);
         match LEAF_CELLS / children[0].cells {
-            0 => children.into_iter().map(Part::Branch).collect(),
+            0 => {
+                children
+                    .into_iter()
+                    .map(|child| {
+                        if child.is_dropped { Part::Leaf(vec![child]) } else { Part::Branch(child) }
+                    })
+                    .collect()
+            }
             count => children.chunks(count).map(|blocks| Part::Leaf(blocks.to_vec())).collect(),
         }
     }
 
-    /// Splits the `blocks` of a leaf down to cells. `on_pass` sees each run of like blocks first.
+    /// Splits the `blocks` of a leaf down to cells, which it returns. `on_run` first sees each run of
+    /// neighbours that split alike, or that are dropped.
     pub(super) fn finish(
         &self,
         mut blocks: Vec<Block>,
-        mut on_pass: impl FnMut(&[Block]),
-    ) -> Finished {
+        mut on_run: impl FnMut(&[Block]),
+    ) -> Vec<Block> {
         let mut children = Vec::with_capacity(LEAF_CELLS);
-        while blocks.iter().any(|block| block.cells > 1) {
-            for run in
-                blocks.chunk_by(|a, b| (a.cells, a.axis, a.real) == (b.cells, b.axis, b.real))
+        while blocks.iter().any(|block| block.cells > 1 || block.is_dropped) {
+            let likeness = |block: &Block| (block.cells, block.remaining, block.is_dropped);
+            for run in blocks.chunk_by(|a, b| likeness(a) == likeness(b) && a.span().end == b.start)
             {
-                if run[0].cells == 1 {
+                if run[0].cells == 1 && !run[0].is_dropped {
                     children.extend(run);
-                } else {
-                    on_pass(run);
-                    run.iter().for_each(|&block| self.split(block, &mut children));
+                    continue;
                 }
+                on_run(run);
+                run.iter()
+                    .filter(|block| !block.is_dropped)
+                    .for_each(|&block| self.split(block, &mut children));
             }
             std::mem::swap(&mut blocks, &mut children);
             children.clear();
         }
-        let real = blocks.extract_if(.., |block| block.real).collect();
-        Finished { groups: groups(blocks), real }
+        blocks
     }
 
-    fn for_each_leaf(&self, block: Block, visit: &mut dyn FnMut(Vec<Block>)) {
-        for part in self.parts(block) {
-            match part {
-                Part::Branch(child) => self.for_each_leaf(child, visit),
-                Part::Leaf(blocks) => visit(blocks),
+    /// Which of so many `workers` has this `part` in its fair share.
+    pub(super) fn owner(&self, part: &Part, workers: usize) -> usize {
+        part.span().start.midpoint(part.span().end) * workers / self.cells()
+    }
+
+    /// The parts that ranks share out, and the branches between them and the root, parents first. Each
+    /// rank gets at least two if the grid has them, so that one can travel while it works on the other.
+    pub(super) fn frontier(&self) -> (Vec<Block>, Vec<Part>) {
+        let (count, mut branches, mut parts) =
+            (self.ranks.count, Vec::new(), self.parts(self.root()));
+        loop {
+            let mut loads = vec![0; count];
+            parts.iter().for_each(|part| loads[self.owner(part, count)] += part.span().len());
+            let is_fair =
+                loads.iter().all(|&load| (load * count) as f64 <= FAIRNESS * self.cells() as f64);
+            if is_fair && parts.len() >= 2 * count
+                || !parts.iter().any(|part| matches!(part, Part::Branch(_)))
+            {
+                return (branches, parts);
             }
+            let finer = parts.into_iter().flat_map(|part| match part {
+                Part::Branch(block) => (branches.push(block), self.parts(block)).1,
+                leaf => vec![leaf],
+            });
+            parts = finer.collect();
         }
     }
-
-    /// A slot holds Σ u(x) exp(ik·x) over half the number of points, which is 2û(−k).
-    pub(in crate::fourier) fn for_each_batch(&self, visit: &mut dyn FnMut(usize, &[Mode])) {
-        let (mut start, mut modes) = (0, Vec::new());
-        self.for_each_leaf(self.root(), &mut |blocks| {
-            let Finished { groups, real } = self.finish(blocks, |_| {});
-            let mode = |block: &Block, j: usize, slot: usize, weight: f64| {
-                let index = [block.waves[0], block.waves[1], block.waves[2] + j * block.period];
-                let opposite = |a: usize| if index[a] == 0 { 0 } else { self.shape[a] - index[a] };
-                let waves = from_fn(|axis| signed_waves(opposite(axis), self.shape[axis]));
-                Mode { waves, slot, imaginary_slot: Some(slot + QUAD), multiplicity: 2.0, weight }
-            };
-            let mut slot = start;
-            modes.clear();
-            for (group, j) in groups.iter().flat_map(|group| (0..QUAD).map(move |j| (group, j))) {
-                let lanes = group.iter().flatten().zip(slot..);
-                modes.extend(lanes.map(|(block, slot)| mode(block, j, slot, 0.5)));
-                slot += CELL;
-            }
-            for block in &real {
-                let places = [(0, 0.25), (1, 0.5), (2, 0.5), (3, 0.5), (CELL, 0.25)];
-                modes.extend(
-                    (0..).zip(places).map(|(j, (at, weight))| mode(block, j, slot + at, weight)),
-                );
-                slot += CELLS_OF_REAL * CELL;
-            }
-            visit((slot - start) / CELL, &modes);
-            start = slot;
-        });
-    }
-}
-
-/// Puts cells in fours such that the mirror images of a group, with −θ for θ, make a group too.
-/// The two then have the same ω² in every lane, and share their tables.
-fn groups(mut cells: Vec<Block>) -> Vec<[Option<Block>; QUAD]> {
-    let (mut groups, mut rest) = (Vec::with_capacity(cells.len() / QUAD + 1), Vec::new());
-    let group = |cells: &[Block]| from_fn(|lane| cells.get(lane).copied());
-    let side = |cell: &Block| (cell.waves[2] > 0, (2 * cell.waves[2]).cmp(&cell.period));
-    for line in cells.chunk_by_mut(|a, b| (a.waves[0], a.waves[1]) == (b.waves[0], b.waves[1])) {
-        line.sort_by_cached_key(|cell| {
-            (side(cell), cell.waves[2].min(cell.period - cell.waves[2]))
-        });
-        for cells in line.chunk_by(|a, b| side(a) == side(b)) {
-            let (fours, left_over) = cells.as_chunks::<QUAD>();
-            groups.extend(fours.iter().map(|four| group(four)));
-            rest.extend(left_over);
-        }
-    }
-    groups.extend(rest.chunks(QUAD).map(group));
-    groups
 }

@@ -10,7 +10,7 @@ use num_complex::Complex;
 use super::archive::{Fault, Reader};
 use crate::error::Result;
 use crate::files::{Element, Header, NpzWriter};
-use crate::fourier::{Buffer, Layout, Spectrum, SpectrumMut, row};
+use crate::fourier::{Layout, Spectrum, SpectrumMut, row};
 use crate::ranks::Ranks;
 use crate::value::Real;
 
@@ -28,11 +28,6 @@ impl Transfer {
         Header { element: Element::of::<R>(true), is_fortran: true, shape }
     }
 
-    /// Room for this rank's part of one component.
-    fn own_entries<R: Real>(self) -> Result<Buffer<Complex<R>>> {
-        self.layout.ranks.agree(Buffer::zeroed(self.layout.portable_len(self.layout.ranks.rank)))
-    }
-
     fn bytes_of<R>(self, rank: usize) -> usize {
         self.layout.portable_len(rank) * size_of::<Complex<R>>()
     }
@@ -43,7 +38,7 @@ impl Transfer {
         name: &str,
         spectrum: Spectrum<'_, R>,
     ) -> Result<NpzWriter> {
-        let mut entries = self.own_entries()?;
+        let mut entries = self.layout.portable_room()?;
         writer.member(name, &self.header::<R>(spectrum.nrows()), &mut |take| {
             for component in spectrum.outer_iter() {
                 self.layout.to_portable(
@@ -65,8 +60,9 @@ impl Transfer {
         name: &str,
         mut spectrum: SpectrumMut<'_, R>,
     ) -> Result<()> {
-        let status =
-            self.scatter(reader, name, &mut self.own_entries()?, &mut spectrum).and_then(|()| {
+        let status = self
+            .scatter(reader, name, &mut self.layout.portable_room()?, &mut spectrum)
+            .and_then(|()| {
                 // A slot may hold twice its coefficient.
                 let limit = R::of(2.0) * self.layout.largest_value::<R>();
                 if spectrum.iter().all(|value| value.abs() <= limit) {
