@@ -49,9 +49,17 @@ where
         return export(&format!("{folder}/reference.npz"), &grid, (solver.u(), solver.v()));
     }
     let problem = Problem::new(KleinGordon::new(grid, Sine), &u0, &v0)?;
-    let accuracy = problem.against_reference(1.0, Symmetrize::new(Lri3), 1.0 / 2048.0)?;
-    let schemes: [Scheme; 9] = [
+    // A jump is not in H¹, and its reference must resolve every mode.
+    let (accuracy, tolerance) = match name.starts_with("jumps") {
+        true => (
+            problem.against_reference(1.0, Gauss, 1.0 / 8191.0)?.with_norms(0.0, -1.0),
+            10.0 * TOLERANCE,
+        ),
+        false => (problem.against_reference(1.0, Symmetrize::new(Lri3), 1.0 / 2048.0)?, TOLERANCE),
+    };
+    let schemes: [Scheme; 10] = [
         WarpedGauss.into(),
+        Gauss.into(),
         Stoermer::new(Lri3).into(),
         Symmetrize::new(Lri3).into(),
         Lri3.into(),
@@ -62,7 +70,7 @@ where
         Etdrk4.into(),
     ];
     for scheme in schemes.into_iter().filter(|scheme| is_chosen(1, &scheme.to_string())) {
-        let trial = accuracy.cost_to_reach(scheme.clone(), TOLERANCE)?;
+        let trial = accuracy.cost_to_reach(scheme.clone(), tolerance)?;
         let (steps, ffts, error, ms) = (trial.steps, trial.ffts, trial.error, 1e3 * trial.seconds);
         println!(
             "{name:11} {scheme:16} steps {steps:4} ffts {ffts:5} ms {ms:8.2} error {error:.3e}"
@@ -71,10 +79,21 @@ where
     Ok(())
 }
 
+/// A box of height 5.
+fn jumps<const D: usize>(grid: &Grid<D>, _: f64, _: u64) -> Result<Fields<f64, D>>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let (u, v) = roughwave::data::step(grid);
+    Ok((5.0 * u, v))
+}
+
 fn main() -> Result<()> {
     compare("rough-1d", [8192], rough, 1.0)?;
     compare("gaussian-1d", [8192], gaussian_rough, 1.0)?;
     compare("smooth-1d", [8192], rough, 10.0)?;
+    compare("jumps-1d", [8192], jumps, 0.0)?;
+    compare("jumps-2d", [256; 2], jumps, 0.0)?;
     compare("rough-2d", [256; 2], rough, 1.0)?;
     compare("gaussian-2d", [256; 2], gaussian_rough, 1.0)?;
     compare("smooth-2d", [256; 2], rough, 10.0)

@@ -10,6 +10,7 @@ mod universe;
 use std::hint::black_box;
 
 use roughwave::ndarray::{Dim, Dimension};
+use roughwave::nonlinearity::{Text, sin};
 use roughwave::prelude::*;
 use roughwave::{End, Result};
 use turns::{ratio, repeating};
@@ -62,6 +63,18 @@ where
             "{fast}^{D} {name}: {:.2}",
             ratio(stepper(equation)?, stepper(sine(grid))?, steps, TURNS)? / size
         );
+    }
+    if is_chosen("text") && D < 3 {
+        let text = |formula| KleinGordon::from_text(grid, &Text::force(formula));
+        let double = Force::new(|u: f64| -sin(u) - 0.5 * sin(2.0 * u));
+        for (formula, in_rust) in [
+            ("-sin(u)", sine(grid)),
+            ("u - u^3", KleinGordon::new(grid, Phi4)),
+            ("-sin(u) - 0.5*sin(2*u)", KleinGordon::new(grid, double)),
+        ] {
+            let cost = ratio(stepper(text(formula)?)?, stepper(in_rust)?, steps, TURNS)?;
+            println!("{fast}^{D} the text {formula} over Rust: {cost:.2}");
+        }
     }
     if is_chosen("at") {
         let (probed, summed) = (solver(sine(grid), Strang)?, solver(sine(grid), Strang)?);

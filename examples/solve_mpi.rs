@@ -6,7 +6,7 @@ mod command;
 use std::process::ExitCode;
 
 use command::{Failure, Machine};
-use roughwave::Grid;
+use roughwave::dynamic::Domain;
 use roughwave::mpi::collective::SystemOperation;
 use roughwave::mpi::environment::Universe;
 use roughwave::mpi::traits::{Communicator, CommunicatorCollectives, Root};
@@ -23,12 +23,8 @@ impl Machine for Cluster {
         self.0.world().rank() == 0
     }
 
-    fn grid<const D: usize>(
-        &self,
-        shape: [usize; D],
-        lengths: [f64; D],
-    ) -> roughwave::Result<Grid<D>> {
-        Grid::distributed(&self.0, shape, lengths)
+    fn domain(&self, shape: &[usize], lengths: &[f64]) -> roughwave::Result<Domain> {
+        Domain::distributed(&self.0.world(), shape, lengths)
     }
 
     fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure> {

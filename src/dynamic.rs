@@ -32,4 +32,5 @@ fn doors<R: Real>() {
     #[cfg(feature = "checkpoint")]
     keep! { RunBuilder<R>: resume_from; Run<R>: save_to; }
     std::hint::black_box((Builtin::erased::<R> as *const (), Domain::resample::<R> as *const ()));
+    keep! { Equation<R>: from_text; }
 }

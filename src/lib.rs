@@ -50,8 +50,8 @@ pub mod prelude {
 
     pub use crate::nonlinearity::{Cubic, Force, Free, Phi4, Polynomial, Sine, SineGordon};
     pub use crate::schemes::{
-        Etdrk4, ExponentialEuler, Guard, ImplicitMidpoint, Integrator, Lawson4, Lri1, Lri2, Lri3,
-        Scheme, Stoermer, Strang, Symmetrize, Trigonometric, Verlet, WarpedGauss,
+        Etdrk4, ExponentialEuler, Gauss, Guard, ImplicitMidpoint, Integrator, Lawson4, Lri1, Lri2,
+        Lri3, Scheme, Stoermer, Strang, Symmetrize, Trigonometric, Verlet, WarpedGauss,
     };
     pub use crate::{Boundary, Dealiasing, Grid, KleinGordon, Shift, Solver};
 }

@@ -12,7 +12,7 @@ use roughwave::mpi::traits::{Communicator, Destination, Source};
 use roughwave::mpi::{Threading, initialize_with_threading};
 use roughwave::ndarray::{Axis, Dim, Dimension, Slice};
 use roughwave::prelude::*;
-use roughwave::{Error, Result, SolverBuilder};
+use roughwave::{End, Error, Result, SolverBuilder};
 
 const LAUNCHER: &str = "120 mpirun --allow-run-as-root --host localhost:3 --oversubscribe \
     --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1 -np";
@@ -38,6 +38,13 @@ fn main() -> Result<()> {
         equals_serial(&universe, [2, 9], Dealiasing::TwoThirds, &scheme, 1.0)?;
         equals_serial(&universe, [5, 1], Dealiasing::None, &scheme, 1.0)?;
     }
+    // The remainder transform, with and without padding.
+    for dealiasing in [Dealiasing::None, Dealiasing::Padding(1.5)] {
+        equals_serial(&universe, [64, 128], dealiasing, &WarpedGauss.into(), 0.35)?;
+        equals_serial(&universe, [32, 16, 64], dealiasing, &filtered().into(), 0.35)?;
+        equals_serial(&universe, [2, 64, 64], dealiasing, &Gauss.into(), 0.35)?;
+    }
+    walls_equal_serial(&universe)?;
     // Threads inside a rank.
     equals_serial(&universe, [100, 96, 82], Dealiasing::None, &filtered().into(), 0.3)?;
     // Rows that take several messages.
@@ -46,6 +53,22 @@ fn main() -> Result<()> {
     messages_keep_apart(&universe)?;
     failures_are_collective(&universe)?;
     checkpoints_cross_rank_counts(&universe, Path::new(&folder))
+}
+
+fn walls_equal_serial(universe: &Universe) -> Result<()> {
+    let mixed = Boundary::Ends(End::NEUMANN, End::DIRICHLET);
+    let kinds = [Boundary::Periodic, Boundary::Neumann, Boundary::Dirichlet, mixed];
+    for index in 0..16 {
+        let ends = [index % 4, index / 4, (index + index / 4) % 4].map(|kind| kinds[kind]);
+        let (shape, lengths) = ([16, 32, 64], [3.0, 4.0, 5.0]);
+        let dealiasing = if index % 3 == 0 { Dealiasing::Padding(1.5) } else { Dealiasing::None };
+        let [shared, serial] =
+            [Grid::distributed(universe, shape, lengths)?, Grid::new(shape, lengths)?].map(
+                |grid| run(grid.with_boundaries(ends)?, dealiasing, &WarpedGauss.into(), 0.25),
+            );
+        assert_same(&shared?, &serial?)?;
+    }
+    Ok(())
 }
 
 fn launch() {

@@ -104,3 +104,28 @@ fn another_runs_store_and_bad_snapshots_are_refused() -> Result<()> {
     assert_eq!(fs::read(path.join("zarr.json"))?, before);
     Ok(())
 }
+
+#[test]
+fn a_store_knows_its_run_also_if_it_is_from_version_0_2() -> Result<()> {
+    let (folder, grid) = (tempfile::tempdir()?, Grid::new([8], [4.0])?);
+    let path = folder.path().join("run");
+    let (own, mirrored) = (start(grid, |[x]| x.cos())?, start(grid, |[x]| -x.cos())?);
+    record(&path, own.clone())?;
+    assert!(Recording::resume(&path, &mirrored).is_err());
+
+    // That version wrote no `run_hash`, and a `run` that this one cannot compute.
+    let mut group: serde_json::Value =
+        serde_json::from_slice(&fs::read(path.join("zarr.json"))?).map_err(Error::other)?;
+    group["attributes"].as_object_mut().unwrap().remove("run_hash").unwrap();
+    group["attributes"]["run"] = "0123456789abcdef".into();
+    fs::write(path.join("zarr.json"), group.to_string())?;
+    assert!(Recording::resume(&path, &mirrored).is_err());
+    let mut later = own;
+    later.advance_to(0.6)?;
+    let mut recording = Recording::resume(&path, &later)?;
+    recording.append(&later, &[("twice", 1.2)])?;
+
+    let mut other = Recording::create(folder.path().join("other"), &later)?;
+    assert!(other.append(&later, &[("T", 1.0)]).is_err());
+    Ok(())
+}

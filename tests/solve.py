@@ -102,6 +102,34 @@ class Solve(unittest.TestCase):
         fluxon = solve(f"{flags} --resume a --t-end 400")
         self.assertAlmostEqual(-40 * fluxon["v"].mean() / (2 * np.pi), 0.618253, 5)
 
+    def test_takes_formulas_and_ends(self) -> None:
+        built_in = solve("--shape 32 --f phi4")
+        for text in ["--force u-u^3", "--potential a*(1-u^2)^2 --param a=0.25 --checkpoint a"]:
+            assert_allclose(solve(f"--shape 32 {text}")["u"], built_in["u"], atol=1e-13)
+        again = "--resume a --potential a*(1-u^2)^2 --param a="
+        self.assertEqual([attempt(again + a).returncode for a in ["0.25", "1"]], [0, 1])
+
+        x = (np.arange(16) + 0.5) * np.pi / 16
+        wave = np.cos(1.5 * x)
+        np.save("pair.npy", np.stack([wave, 0 * x], axis=-1))
+        box = f"--u0 pair.npy --length {np.pi} --boundary neumann/value:0 --fields p,q"
+        pair = solve(f"{box} --force q;p --tolerance 1e-9 --norm 0")["u"]
+        slow, fast = np.cos(np.sqrt([1.25, 3.25]))
+        assert_allclose(pair, np.outer(wave, [slow + fast, slow - fast]) / 2, atol=1e-8)
+
+    def test_agrees_with_numpy_on_odd_files(self) -> None:
+        np.save("mask.npy", np.array([0, 255, 0, 1], np.uint8).view(bool))
+        with open("mask.npy", "ab") as file:
+            file.write(b"more")
+        assert_allclose(solve("--u0 mask.npy --t-end 0")["u"], [0, 1, 0, 1], atol=1e-15)
+        np.savez("named.npz", u=np.arange(4), v0=np.arange(4))
+        self.assertIn('"v0"', attempt("--u0 named.npz --t-end 0").stderr)
+
+    def test_keeps_runs_apart(self) -> None:
+        solve("--shape 16 --every 10 --t-end 0.5 --checkpoint a")
+        solve("--shape 16 --every 10 --f phi4")
+        self.assertEqual(solve("--resume a --every 10")["times"][0], 0.5)
+
     def test_reads_input_as_people_write_it(self) -> None:
         for flags in ["--dt -1e-3 --t-end -1e-2", "--dt -.5 --t-end -1. --mass -.5 --shift -1e-1"]:
             self.assertLess(solve(f"--shape 8 {flags}")["t"], 0)

@@ -179,12 +179,13 @@ def mpi(rounds: int) -> None:
     def commands(points: int, end: float) -> list[Command]:
         flags = ["--shape", f"{points},{points},{points}", "--t-end", end, "--threads", 1, "--timing"]
         launches = [[*MPIRUN, ranks, rust("example", "solve_mpi", "mpi")] for ranks in (1, 2)]
-        return [solve(*flags), *([*launch, *flags] for launch in launches)]
+        threaded = solve(*flags[:4], "--threads", 2, "--timing")
+        return [solve(*flags), *([*launch, *flags] for launch in launches), threaded]
 
-    serial, one, two = map(values, alternate(commands(128, 0.3), rounds))
-    whole, _, shared = (values(each, "peak_bytes") for each in alternate(commands(256, 0.05), 1))
-    row("128³: 1 rank over serial", "1 rank over 2", "256³: the larger of 2 ranks' memory over serial")
-    row(ratio(one, serial), ratio(one, two), f"{shared[0] / whole[0]:.2f}")
+    serial, one, two, threads = map(values, alternate(commands(128, 0.3), rounds))
+    whole, _, shared, _ = (values(each, "peak_bytes") for each in alternate(commands(256, 0.05), 1))
+    row("128³: 1 rank over serial", "1 rank over 2", "2 threads over 2 ranks", "256³: memory, 2 ranks over 1")
+    row(ratio(one, serial), ratio(one, two), ratio(threads, two), f"{shared[0] / whole[0]:.2f}")
 
 
 SECTIONS: dict[str, Callable[[int], None]] = {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 use roughwave::prelude::*;
 use roughwave::study::{Accuracy, Convergence, Problem};
-use roughwave::{Error, Result, data};
+use roughwave::{Result, data};
 
 use crate::output::Output;
 
@@ -62,7 +62,7 @@ fn study(theta: f64, accuracy: &Accuracy<f64, 1>) -> Result<Study> {
     let is_timed = TIMED_THETAS.contains(&theta);
     let mut results = Vec::new();
     for (name, scheme) in schemes() {
-        let mut convergence = measurable_trials(accuracy, &scheme)?;
+        let mut convergence = accuracy.convergence(scheme.clone(), STEP_COUNTS.map(f64::recip))?;
         if is_timed {
             keep_fastest(&mut convergence, accuracy, &scheme)?;
         }
@@ -70,17 +70,6 @@ fn study(theta: f64, accuracy: &Accuracy<f64, 1>) -> Result<Study> {
         results.push(convergence);
     }
     Ok(Study { theta, is_timed, results })
-}
-
-/// Leaves out the smallest steps, where their errors are too near the reference's own.
-fn measurable_trials(accuracy: &Accuracy<f64, 1>, scheme: &Scheme) -> Result<Convergence> {
-    let mut taus = STEP_COUNTS.map(f64::recip).to_vec();
-    loop {
-        match accuracy.convergence(scheme.clone(), taus.clone()) {
-            Err(Error::CoarseReference { .. }) if taus.len() > 2 => taus.pop(),
-            result => return result,
-        };
-    }
 }
 
 fn keep_fastest(

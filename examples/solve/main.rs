@@ -3,7 +3,7 @@
 mod command;
 
 use command::{Failure, Machine};
-use roughwave::Grid;
+use roughwave::dynamic::Domain;
 
 struct OneProcess;
 
@@ -16,12 +16,8 @@ impl Machine for OneProcess {
         true
     }
 
-    fn grid<const D: usize>(
-        &self,
-        shape: [usize; D],
-        lengths: [f64; D],
-    ) -> roughwave::Result<Grid<D>> {
-        Grid::new(shape, lengths)
+    fn domain(&self, shape: &[usize], lengths: &[f64]) -> roughwave::Result<Domain> {
+        Domain::new(shape, lengths)
     }
 
     fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure> {

@@ -21,7 +21,7 @@ pub(super) const MOST_TURNS: (u32, u64) = ((1 << 12) - 1, (1 << 19) - 1);
 /// The union of the bits of all rounded quarter turns, for each precision in the width of its lanes.
 /// Comparing each argument instead would keep a loop with two sines scalar.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Turns {
+struct Turns {
     single: u32,
     double: u64,
     /// In a loop over `f32`, the forbidden bits of `double`. Any 64-bit variable would halve its lanes.
@@ -152,33 +152,25 @@ pub(crate) fn note_oddity(is_odd: bool) {
 }
 
 /// One run of a loop: in the optimistic mode, or in the ordinary one.
-#[derive(Clone, Copy)]
-pub(crate) struct Pass(Option<Option<Fused>>);
-
-/// Calls `body` with each index below `len`, for a loop over numbers of type `R`.
-#[inline(always)]
-pub(crate) fn each_index<R>(pass: Pass, len: usize, mut body: impl FnMut(usize)) -> Turns {
-    let mut turns = Turns::default();
-    for index in 0..len {
-        match pass.0 {
-            Some(fused) => {
-                turns = turns.union(
-                    optimistically::<R, _>(
-                        fused,
-                        #[inline(always)]
-                        || body(index),
-                    )
-                    .1,
-                )
-            }
-            None => body(index),
-        }
-    }
-    turns
+pub(crate) struct Pass {
+    optimistic: Option<Option<Fused>>,
+    turns: Turns,
 }
 
-/// Runs `work`, which is an [`each_index`], with the best vector instructions. If it meets a large
-/// argument or an oddity, it is run again in the ordinary mode.
+impl Pass {
+    /// The values of one turn of a loop over numbers of type `R`. They must be stored outside of
+    /// `work`, since the compiler cannot tell a store from one to the mode.
+    #[inline(always)]
+    pub(crate) fn compute<R, T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let Some(fused) = self.optimistic else { return work() };
+        let (values, turns) = optimistically::<R, _>(fused, work);
+        self.turns = self.turns.union(turns);
+        values
+    }
+}
+
+/// Runs the loop `work` with the best vector instructions. If it meets a large argument or an oddity,
+/// it is run again in the ordinary mode.
 ///
 /// A closure of just two references passes them as arguments. Only then does the compiler know that
 /// no store changes the `constants`, without which the loop stays scalar.
@@ -187,13 +179,16 @@ pub(crate) fn in_vectors<C: ?Sized, J: ?Sized>(
     level: Level,
     constants: &C,
     job: &mut J,
-    work: impl Fn(&C, &mut J, Pass) -> Turns + Copy,
+    work: impl Fn(&C, &mut J, &mut Pass) + Copy,
 ) {
     let first = &mut *job;
-    let turns =
-        dispatch!(level, simd => move work(constants, first, Pass(Some(Fused::at(simd.level())))));
+    let turns = dispatch!(level, simd => move {
+        let mut pass = Pass { optimistic: Some(Fused::at(simd.level())), turns: Turns::default() };
+        work(constants, first, &mut pass);
+        pass.turns
+    });
     if !turns.are_moderate() {
-        work(constants, job, Pass(None));
+        work(constants, job, &mut Pass { optimistic: None, turns });
     }
 }
 

@@ -106,8 +106,8 @@ pub(super) enum Operation {
     /// A function of the nonlinearity, this many steps after the start. That is 0 if f ignores time.
     Term(Term, f64),
     Product,
-    /// The product with the share of v that the sponge adds in one step, which is negative.
-    Absorb,
+    /// The product with the share of v that the sponge adds in so many quarters of a step, which is negative.
+    Absorb(u8),
 }
 
 #[derive(Clone, Debug, PartialEq)]

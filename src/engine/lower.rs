@@ -174,9 +174,9 @@ impl Lowering<'_, '_> {
                 let factors = operands.into_iter().map(|factor| factor.combination).collect();
                 lowered = self.evaluation(Operation::Product, factors, false);
             }
-            FieldNode::Absorbed(_) => {
+            &FieldNode::Absorbed(_, quarters) => {
                 let rate = self.mixed(&[(1.0, &operands[1]), (-self.decay, &operands[0])]);
-                lowered = self.evaluation(Operation::Absorb, vec![rate], false);
+                lowered = self.evaluation(Operation::Absorb(quarters), vec![rate], false);
             }
             FieldNode::Force { .. } => {
                 lowered.combination = self.force(&operands[0], &operands[1..])?

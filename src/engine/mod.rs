@@ -53,7 +53,7 @@ use crate::value::Real;
 pub(crate) struct Program<R> {
     plan: Arc<Plan>,
     tables: Arc<Tables<R>>,
-    /// e^{−γ(x)τ} − 1 at the sampling points. It is empty without a sponge.
+    /// e^{−γ(x)τ/4} − 1 at the sampling points. It is empty without a sponge.
     absorption: Arc<[R]>,
 }
 
@@ -160,7 +160,7 @@ impl<R: Real> Engine<R> {
         let absorption: Arc<[R]> = sponge
             .iter()
             .flat_map(|sponge| sponge.iter())
-            .map(|strength| R::of((-strength.max(0.0) * tau).exp_m1()))
+            .map(|strength| R::of((-strength.max(0.0) * tau / 4.0).exp_m1()))
             .collect();
         self.make_room(&plans)?;
         Ok(plans

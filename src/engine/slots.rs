@@ -45,12 +45,14 @@ impl<R: Real> Slots<'_, R> {
             Instruction::Evaluate(Operation::Product, [a, b, _]) => {
                 multiply([a, b].map(read), self.is_complex.then_some(piece.len()), first)
             }
-            Instruction::Evaluate(Operation::Absorb, [rate, ..]) => {
-                for (changes, rates) in
-                    first.chunks_mut(piece.len()).zip(read(rate).chunks(piece.len()))
-                {
-                    multiply([&absorption[piece.stretch.place(1)], rates], None, changes);
-                }
+            Instruction::Evaluate(Operation::Absorb(quarters), [rate, ..]) => {
+                let (shares, more) =
+                    (&absorption[piece.stretch.place(1)], R::of(f64::from(quarters - 1)));
+                dispatch!(Level::new(), _ => for (changes, rates) in first.chunks_mut(piece.len()).zip(read(rate).chunks(piece.len())) {
+                    for (change, (&rate, &share)) in changes.iter_mut().zip(rates.iter().zip(shares)) {
+                        *change = rate * share * (R::one() + more * (R::one() + share));
+                    }
+                });
             }
             Instruction::ForceAndDerivative { steps, u, a } => {
                 let second = &mut later[..self.len];

@@ -115,7 +115,7 @@ impl<R: Real> Collocation<R> {
     }
 
     /// Shows `work` the sum of `w` and the background.
-    #[inline]
+    #[inline(always)]
     fn with_whole_field(&self, piece: Piece<'_>, w: &[R], work: impl FnOnce(&[R])) {
         let Some(background) = &self.background else { return work(w) };
         let b = &background.values[piece.stretch.place(self.transform.components)];
@@ -125,7 +125,7 @@ impl<R: Real> Collocation<R> {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn complete(
         &self,
         term: Term,

@@ -27,8 +27,9 @@ pub(crate) use discrete::Discrete;
 pub(crate) use signature::Setting;
 pub(crate) use slopes::Slopes;
 
+use crate::error::Result;
 use crate::grid::{Domain, squared_norm};
-use crate::nonlinearity::{Erased, Kernel, Nonlinearity, Provenance};
+use crate::nonlinearity::{Erased, Kernel, Nonlinearity, Provenance, Text};
 use crate::value::{Real, Value, ValueType};
 
 /// It takes the index of an entry of the value, and k.
@@ -57,6 +58,16 @@ impl<R: Real> Equation<R> {
     /// u_tt − Δu = f(u), for fields with values `V`.
     pub fn new<V: Value<Real = R>>(domain: Domain, f: impl Nonlinearity<V>) -> Self {
         Self::of(domain, ValueType::of::<V>(), f.into_loops())
+    }
+
+    /// As [`KleinGordon::from_text`].
+    ///
+    /// # Errors
+    /// The same.
+    #[inline(never)]
+    pub fn from_text(domain: Domain, value: ValueType, text: &Text) -> Result<Self> {
+        let force = text.erased(&value, domain.count)?;
+        Ok(Self { parameters: text.parameters.clone(), ..Self::of(domain, value, force) })
     }
 
     pub(crate) fn of(domain: Domain, value: ValueType, Erased(kernel): Erased<R>) -> Self {
@@ -113,6 +124,33 @@ impl<R: Real> Equation<R> {
     /// The parameters that f reads.
     pub fn parameters(&self) -> &[f64] {
         &self.parameters
+    }
+
+    /// The formula of f or V, if it was given as text.
+    #[cfg(any(feature = "checkpoint", feature = "zarr"))]
+    pub(crate) fn text(&self) -> Option<&str> {
+        self.kernel.nature().text
+    }
+
+    pub(crate) fn depends_on_time(&self) -> bool {
+        self.kernel.nature().depends_on_time
+    }
+
+    /// For each long axis and each law: √(ω² − m²) of the shortest wave along that axis.
+    pub(crate) fn edge_frequencies(&self) -> Vec<f64> {
+        let axes = self.domain.axes().iter().enumerate().filter(|(_, axis)| axis.points > 1);
+        let edges = axes.map(|(index, axis)| {
+            [0, 1, 2].map(
+                |other| if other == index { std::f64::consts::PI / axis.spacing() } else { 0.0 },
+            )
+        });
+        edges
+            .flat_map(|k| {
+                (0..self.laws).map(move |entry| {
+                    self.symbol(entry * self.value.components() / self.laws, k).max(0.0).sqrt()
+                })
+            })
+            .collect()
     }
 
     /// Whether f is built in or comes from text, and so is known to be pure.

@@ -12,7 +12,7 @@ use fearless_simd::Level;
 use super::{Dealiasing, Discrete};
 use crate::nonlinearity::{Lattice, Piece, Term};
 use crate::ranks::Reduction;
-use crate::simd::dispatch;
+use crate::simd::{array, dispatch};
 use crate::value::{Real, epsilon, widened};
 
 /// A field is summed over this many runs of points, so that a change in a few still shows.
@@ -38,6 +38,10 @@ impl Setting {
             allowed: values.iter().map(|value| f64::EPSILON.sqrt() * value.abs()).collect(),
             values,
         }
+    }
+
+    pub(crate) fn largest_allowance(&self) -> f64 {
+        self.allowed.iter().copied().fold(0.0, f64::max)
     }
 
     /// The first of the `saved` numbers and of its own that differ by more than is allowed plus `floor`.
@@ -69,19 +73,19 @@ fn sums<R: Real>(values: &[R], step: usize, first: usize) -> [f64; 2] {
     const LANES: usize = 8;
     let (mut lanes, mut points) =
         ([[0.0; LANES]; 2], from_fn::<_, LANES, _>(|lane| (first + lane) as f64));
-    let mut add = |values: [f64; LANES]| {
+    for group in values.chunks(LANES * step) {
+        let values = match <&[R; LANES]>::try_from(group) {
+            Ok(whole) if step == 1 => array!(LANES, lane => whole[lane].widen()),
+            _ => {
+                array!(LANES, lane => if lane * step < group.len() { group[lane * step].widen() } else { 0.0 })
+            }
+        };
         for lane in 0..LANES {
             lanes[0][lane] += weight(points[lane]) * values[lane];
             lanes[1][lane] += values[lane].abs();
             points[lane] += LANES as f64;
         }
-    };
-    let mut groups = values.chunks_exact(LANES * step);
-    groups.by_ref().for_each(
-        #[inline(always)]
-        |group| add(from_fn(|lane| group[lane * step].widen())),
-    );
-    add(from_fn(|lane| groups.remainder().get(lane * step).map_or(0.0, |value| value.widen())));
+    }
     lanes.map(|lanes| lanes.iter().sum())
 }
 
@@ -143,7 +147,7 @@ impl<R: Real> Discrete<R> {
                 for (at, component) in (point / width * count..).zip(0..count) {
                     let [sum, size] = match count {
                         1 => dispatch!(Level::new(), _ => sums(part, 1, point)),
-                        _ => sums(&part[component..], count, point),
+                        _ => dispatch!(Level::new(), _ => sums(&part[component..], count, point)),
                     };
                     (values[at], allowed[at]) = (values[at] + sum, allowed[at] + tolerance * size);
                 }

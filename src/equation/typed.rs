@@ -6,8 +6,8 @@ use ndarray::{ArrayRef, Dimension};
 
 use super::{Dealiasing, Equation};
 use crate::grid::Grid;
-use crate::nonlinearity::Nonlinearity;
-use crate::value::Value;
+use crate::nonlinearity::{Nonlinearity, Text};
+use crate::value::{Value, ValueType};
 
 /// The equation u_tt + γu_t − Δu + m²u = f(u) on a grid, for fields with values `V`.
 ///
@@ -37,6 +37,14 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
         Self { grid, core: Equation::new(grid.0, f) }
     }
 
+    /// The same for a force or a potential that is given as text, with its parameters.
+    ///
+    /// # Errors
+    /// [`Error::InvalidText`](crate::Error::InvalidText), which points at the mistake.
+    pub fn from_text(grid: Grid<D>, text: &Text) -> crate::Result<Self> {
+        Ok(Self { grid, core: Equation::from_text(grid.0, ValueType::of::<V>(), text)? })
+    }
+
     /// Sets m.
     pub fn with_mass(self, mass: f64) -> Self {
         Self { core: self.core.with_masses(&[mass]), ..self }
@@ -56,8 +64,8 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
 
     /// Adds γ(x)u_t to the left side, for an array γ ≥ 0 such as [`Grid::absorbing_layer`].
     ///
-    /// It is stable for any strength. It adds two FFTs to a step of `WarpedGauss`, and limits the order
-    /// to 2. It needs τ > 0, and an explicit one-step scheme other than `Verlet`.
+    /// It is stable for any strength. It adds two FFTs to a step of `WarpedGauss` and four to others, and limits
+    /// the order to 2. It needs τ > 0, and an explicit one-step scheme other than `Verlet`.
     pub fn with_sponge(self, strength: &ArrayRef<f64, impl Dimension>) -> Self {
         Self { core: self.core.with_sponge(strength), ..self }
     }

@@ -26,10 +26,7 @@ pub enum Remedy {
     Supply(&'static str),
     /// Declare the time, the coefficient or the parameters that f reads.
     Declare,
-    /// Add noise through a heat bath.
-    HeatBath,
-    /// Add constant damping.
-    Damping,
+
     /// Raise the limit on the steps of a search for a tolerance.
     MoreSteps,
 }
@@ -51,8 +48,7 @@ impl Remedy {
                 "declare the time with `Force::in_time` or `depends_on_time`, a coefficient with \
                  `with_coefficient`, and parameters with `with_parameters`"
             }
-            Self::HeatBath => "add noise with a heat bath (`with_bath`)",
-            Self::Damping => "add damping with `with_damping`",
+
             Self::MoreSteps => "raise the builder's `most_steps`",
         }
     }

@@ -5,7 +5,7 @@
 
 use fearless_simd::Level;
 
-use crate::elementary::{cos, each_index, in_vectors, sin};
+use crate::elementary::{cos, in_vectors, sin};
 
 /// The values of ω² that are treated together.
 pub(crate) const CHUNK: usize = 64;
@@ -33,21 +33,19 @@ impl Angles<CHUNK> {
             &mut angles,
             #[inline(always)]
             |&(t, squares), angles, pass| {
-                let squares = *squares;
-                each_index::<f64>(
-                    pass,
-                    CHUNK,
-                    #[inline(always)]
-                    |at| {
-                        let angle = t.abs() * squares[at].abs().sqrt();
-                        let inverse = angle.recip();
-                        angles.x[at] = t * t * squares[at];
-                        angles.known[0][at] = cos(angle);
-                        angles.known[1][at] =
-                            if angle < 1e-100 { 1.0 } else { sin(angle) * inverse };
-                        angles.known[2][at] = (inverse * inverse).copysign(squares[at]);
-                    },
-                )
+                for (at, square) in squares.iter().copied().enumerate() {
+                    let angle = t.abs() * square.abs().sqrt();
+                    let ([cosine, sine], inverse) = (
+                        pass.compute::<f64, _>(
+                            #[inline(always)]
+                            || [cos(angle), sin(angle)],
+                        ),
+                        angle.recip(),
+                    );
+                    (angles.x[at], angles.known[0][at]) = (t * t * square, cosine);
+                    angles.known[1][at] = if angle < 1e-100 { 1.0 } else { sine * inverse };
+                    angles.known[2][at] = (inverse * inverse).copysign(square);
+                }
             },
         );
         if squares.iter().fold(false, |any, &square| any | (square < 0.0)) {

@@ -59,11 +59,13 @@ impl Symbols {
             }
             0.5 * value + 0.5 * mirrored
         };
+        let Some(law) = law else {
+            let symbols = Self::tabulated(layout, |waves| squared_norm(wavenumber(waves)));
+            let top = layout.bases.map(|basis| basis.alias() as i64 / 2);
+            checked(top, symbols.range[1], symbols.range[1]);
+            return fault.map_or(Ok(symbols), Err);
+        };
         let mut symbol = |waves: [i64; 3]| {
-            let Some(law) = law else {
-                let value = squared_norm(wavenumber(waves));
-                return checked(waves, value, value);
-            };
             let at = |waves| law(wavenumber(waves));
             let mut even = |waves: [i64; 3]| checked(waves, at(waves), at(waves.map(|n| -n)));
             let alias =
@@ -86,7 +88,7 @@ impl Symbols {
         layout.ranks.agree(fault.map_or(Ok(symbols), Err))
     }
 
-    fn tabulated(layout: Layout, symbol: &mut dyn FnMut([i64; 3]) -> f64) -> Self {
+    fn tabulated(layout: Layout, mut symbol: impl FnMut([i64; 3]) -> f64) -> Self {
         let (mut places, mut values, mut weights) = (Vec::new(), Vec::new(), Vec::new());
         let (mut known, mut batch) = (FxHashMap::<Entry, u32>::default(), Vec::new());
         let (mut mean, mut idle) = (None, None);
@@ -121,7 +123,9 @@ impl Symbols {
         });
         let range = [-1.0, 1.0].map(|sign| {
             let own = values.as_flattened().iter().map(|value| sign * value);
-            sign * layout.ranks.max(own.fold(f64::NEG_INFINITY, f64::max))
+            sign * layout.ranks.max(
+                own.fold(f64::NEG_INFINITY, |most, value| if value > most { value } else { most }),
+            )
         });
         Self { layout, places, values, weights, range, mean }
     }

@@ -1,8 +1,12 @@
 //! Walking and freeing expressions without recursion, since a long sum is a deep tree.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
+
+/// Up to here an expression is freed by recursion, which is quicker.
+const SAFE_DEPTH: u32 = 64;
 
 pub(crate) trait Expression: Clone {
     type Node;
@@ -22,6 +26,9 @@ pub(crate) trait Expression: Clone {
 
     /// Itself and all below it that are not `known`, each once and after its operands.
     fn unknown_parts(&self, known: impl Fn(*const Self::Node) -> bool) -> Vec<Self> {
+        if known(self.identity()) {
+            return Vec::new();
+        }
         let (mut parts, mut seen, mut stack) =
             (Vec::new(), FxHashSet::default(), vec![(self.clone(), false)]);
         while let Some((part, is_ready)) = stack.pop() {
@@ -38,6 +45,13 @@ pub(crate) trait Expression: Clone {
 
     /// Frees all that it alone holds.
     fn dismantle(&mut self) {
+        thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+        let Some(node) = Rc::get_mut(self.node_mut()) else { return };
+        if DEPTH.get() < SAFE_DEPTH {
+            DEPTH.set(DEPTH.get() + 1);
+            *node = Self::LEAF;
+            return DEPTH.set(DEPTH.get() - 1);
+        }
         let detach = |part: &mut Self| {
             let operands =
                 if Rc::strong_count(part.node()) == 1 { part.operands() } else { Vec::new() };

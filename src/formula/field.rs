@@ -27,8 +27,8 @@ pub(crate) enum FieldNode {
     Sum(Field, Field),
     Scaled(Multiplier, Field),
     Product(Field, Field),
-    /// What the equation's sponge adds to this state's v in one step.
-    Absorbed(State),
+    /// What the equation's sponge adds to this state's v in so many quarters of a step.
+    Absorbed(State, u8),
     /// f at a point, differentiated in none, one or two directions.
     Force {
         at: Field,
@@ -67,7 +67,7 @@ impl Expression for Field {
             FieldNode::Scaled(_, field) => vec![field.clone()],
             FieldNode::Sum(a, b)
             | FieldNode::Product(a, b)
-            | FieldNode::Absorbed(State { u: a, v: b }) => vec![a.clone(), b.clone()],
+            | FieldNode::Absorbed(State { u: a, v: b }, _) => vec![a.clone(), b.clone()],
             FieldNode::Force { at, directions } => {
                 [at].into_iter().chain(directions).cloned().collect()
             }
@@ -125,9 +125,9 @@ pub fn force(state: &State) -> State {
     State::new(Field::zero(), f(&state.u))
 }
 
-/// (0, the change of v), when the equation's sponge acts on `state` for one step.
-pub(crate) fn absorbed(state: State) -> State {
-    State::new(Field::zero(), FieldNode::Absorbed(state).into_field())
+/// (0, the change of v), when the equation's sponge acts on `state` for 1 or 2 `quarters` of a step.
+pub(crate) fn absorbed(state: State, quarters: u8) -> State {
+    State::new(Field::zero(), FieldNode::Absorbed(state, quarters).into_field())
 }
 
 fn differentiated(at: &Field, directions: &[&Field]) -> Field {

@@ -26,7 +26,7 @@ pub enum Boundary {
     Ends(End, End),
 }
 
-/// The condition at one wall. A [drive](crate::KleinGordon::with_drive) makes it depend on time.
+/// The condition at one wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum End {

@@ -9,6 +9,7 @@ use super::Boundary;
 use crate::error::{Error, Result, require, require_finite};
 use crate::fourier::{Basis, Layout, check_room};
 use crate::ranks::Ranks;
+use crate::simd::dispatch;
 use crate::value::Real;
 
 /// What the leanest solver and its data take. A grid that no solver could use is refused at once.
@@ -255,7 +256,8 @@ impl Domain {
         }))?;
         let limit = self.layout().largest_value::<R>();
         let is_sound = |value: &R| value.abs() <= limit;
-        let all_sound = values.iter().fold(true, |sound, value| sound & is_sound(value));
+        let all_sound = dispatch!(fearless_simd::Level::new(), _ => values.iter().filter(|value| is_sound(value)).count())
+            == values.len();
         let first = if all_sound { None } else { values.iter().position(|value| !is_sound(value)) };
         match self.ranks.least(first.map(|at| self.first_own_point() + at / components)) {
             Some(point) => {

@@ -40,6 +40,10 @@ pub(crate) struct Nature<'a> {
     pub(crate) provenance: Provenance,
     pub(crate) depends_on_time: bool,
     /// What it was made from, if that was text.
+    #[cfg_attr(
+        not(any(feature = "checkpoint", feature = "zarr")),
+        allow(dead_code, reason = "files use it")
+    )]
     pub(crate) text: Option<&'a str>,
 }
 

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use fearless_simd::Level;
 
 use super::{Kernel, Nature, Nonlinearity, Parameters, Piece, Site, Term, Unset};
-use crate::elementary::{each_index, in_vectors};
+use crate::elementary::in_vectors;
 use crate::value::{Real, Value, components, from_components};
 
 pub(super) struct Loops<V, N> {
@@ -110,23 +110,21 @@ impl<V: Value, N: Nonlinearity<V>> Loops<V, N> {
                     );
                     _ = row_of(if K > 1 { last } else { first }, row, len);
                 }
-                each_index::<V::Real>(
-                    pass,
-                    len,
-                    #[inline(always)]
-                    |at| {
-                        let operands =
-                            [value_at(u, at, len), value_at(a, at, len), value_at(b, at, len)];
-                        let results =
-                            function(f, operands, piece.site(at, parameters, is_timeless));
-                        for row in 0..V::COMPONENTS {
-                            first[row * len..][..len][at] = components(&results[0])[row];
-                            if K > 1 {
-                                last[row * len..][..len][at] = components(&results[K - 1])[row];
-                            }
+                for at in 0..len {
+                    let operands =
+                        [value_at(u, at, len), value_at(a, at, len), value_at(b, at, len)];
+                    let site = piece.site(at, parameters, is_timeless);
+                    let results = pass.compute::<V::Real, _>(
+                        #[inline(always)]
+                        || function(f, operands, site),
+                    );
+                    for row in 0..V::COMPONENTS {
+                        first[row * len..][..len][at] = components(&results[0])[row];
+                        if K > 1 {
+                            last[row * len..][..len][at] = components(&results[K - 1])[row];
                         }
-                    },
-                )
+                    }
+                }
             },
         );
         Unset::take()

@@ -16,6 +16,7 @@ mod symbolic;
 mod term;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -25,6 +26,7 @@ pub use builtin::{Cubic, Free, Phi4, Polynomial, Sine, SineGordon};
 pub use closures::Force;
 pub use pointers::AnyForce;
 pub use site::Site;
+pub use text::Text;
 
 pub(crate) use builtin::Builtin;
 pub(crate) use check::Check;

@@ -69,6 +69,26 @@ impl Scale {
         if self.is_logarithmic { 10_f64.powf(measure) } else { measure }
     }
 
+    /// What is taken from the ticks' values, where they would share many digits.
+    fn offset(self) -> f64 {
+        let (low, high) = (self.value(0.0), self.value(1.0));
+        let unit = 10_f64.powf((high - low).log10().ceil() + 1.0);
+        let is_narrow = high - low < 1e-3 * low.abs().min(high.abs());
+        if is_narrow { rounded_to((low / unit).round() * unit, 14) } else { 0.0 }
+    }
+
+    /// That offset as a text, which may be empty.
+    pub(super) fn offset_note(self) -> String {
+        match self.offset() {
+            0.0 => String::new(),
+            offset => format!(
+                "ticks {} {}",
+                if offset < 0.0 { "−" } else { "+" },
+                rounded(offset.abs(), 14)
+            ),
+        }
+    }
+
     /// The share and the text of each tick. A minor one has no text.
     pub(super) fn ticks(self) -> Vec<(f64, String)> {
         let ticks: Vec<(f64, String)> = if self.is_logarithmic && self.width() > 0.8 {
@@ -91,14 +111,14 @@ impl Scale {
                 .map(tick)
                 .collect()
         } else {
-            let (low, high) = (self.value(0.0), self.value(1.0));
+            let (low, high) = (self.value(0.0) - self.offset(), self.value(1.0) - self.offset());
             let power = ((high - low) / MOST_TICKS).log10().floor();
             let steps = [1.0, 2.0, 5.0, 10.0].map(|digit| digit * 10_f64.powf(power));
             let step =
                 steps.into_iter().find(|step| step * MOST_TICKS >= high - low).unwrap_or(steps[3]);
             let digits = (low.abs().max(high.abs()).log10().floor() - power).max(0.0) as usize;
             let values = (0..12).map(|index| ((low / step).floor() + f64::from(index)) * step);
-            values.map(|value| (value, rounded(value, digits))).collect()
+            values.map(|value| (value + self.offset(), rounded(value, digits))).collect()
         };
         let placed = ticks.into_iter().map(|(value, text)| (self.share(value), text));
         placed.filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share)).collect()
@@ -112,10 +132,24 @@ pub(super) fn number(value: f64) -> String {
 
 /// `value` with up to this many `digits` after its first, in its shortest form.
 fn rounded(value: f64, digits: usize) -> String {
-    // Adding zero turns −0 into 0.
-    let value = format!("{value:.digits$e}").parse().unwrap_or(value) + 0.0;
+    let value = rounded_to(value, digits);
     let is_moderate = value == 0.0 || (1e-3..1e5).contains(&value.abs());
     if is_moderate { format!("{value}") } else { format!("{value:e}") }.replace('-', "−")
+}
+
+fn rounded_to(value: f64, digits: usize) -> f64 {
+    // Adding zero turns −0 into 0.
+    format!("{value:.digits$e}").parse().unwrap_or(value) + 0.0
+}
+
+/// The `values` with five digits, or with as many as it takes to tell their steps.
+pub(super) fn distinct(values: &[f64]) -> Vec<String> {
+    let steps = values
+        .windows(2)
+        .filter(|pair| pair[0] != pair[1])
+        .map(|pair| (pair[0] / (pair[1] - pair[0])).abs());
+    let digits = (steps.fold(1.0, f64::max).log10().ceil() as usize).saturating_add(1).clamp(4, 16);
+    values.iter().map(|&value| rounded(value, digits)).collect()
 }
 
 fn power_of_ten(power: i32) -> String {

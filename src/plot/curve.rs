@@ -13,11 +13,16 @@ const MARKERS: [&str; 4] = [
     "m-4-4l8 8m0-8l-8 8",
 ];
 
+/// The key of the lines that show a slope.
+pub(super) const GUIDE: &str = "\0guide";
+
 /// Points for a [`Plot`](super::Plot). Curves with the same label share a colour, and an entry in the legend.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Curve {
     pub(super) label: String,
+    /// Curves with the same key look alike. It is the label, unless that also holds a result.
+    pub(super) key: String,
     pub(super) points: Vec<Point>,
     has_line: bool,
     is_dashed: bool,
@@ -29,6 +34,7 @@ impl Curve {
     pub fn new(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self {
             label: label.into(),
+            key: label.into(),
             points: points.into_iter().collect(),
             has_line: true,
             is_dashed: false,
@@ -51,9 +57,16 @@ impl Curve {
         Self { is_marked: true, ..self }
     }
 
+    pub(super) fn with_key(self, key: &str) -> Self {
+        Self { key: key.into(), ..self }
+    }
+
     /// The `line` and the `marks`, in the look with this index.
     pub(super) fn draw(&self, look: usize, line: &[Point], marks: &[Point]) -> String {
-        let pen = format!(r#"stroke="{}" stroke-width="1.5""#, COLOURS[look % COLOURS.len()]);
+        let pen = format!(
+            r#"stroke="{}" stroke-width="1.5""#,
+            if self.key == GUIDE { "#999" } else { COLOURS[look % COLOURS.len()] }
+        );
         let dashes = if self.is_dashed { r#" stroke-dasharray="6 4""# } else { "" };
         let line = if self.has_line {
             svg::line(thinned(line), &(pen.clone() + dashes))

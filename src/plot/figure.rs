@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::svg::{self, Alignment};
+use super::curve::GUIDE;
+use super::svg::{self, Alignment, LETTER_WIDTH};
 use super::{Curve, Plot};
 use crate::error::{Result, unsupported};
 use crate::files::{self, io_error};
@@ -10,8 +11,6 @@ use crate::files::{self, io_error};
 // In pixels.
 const LEGEND_ROW: f64 = 22.0;
 const SAMPLE_WIDTH: f64 = 30.0;
-/// SVG cannot measure text.
-const LETTER_WIDTH: f64 = 7.5;
 
 /// Several [`Plot`]s in one picture, up to three in a row, over one legend.
 #[derive(Clone, Debug)]
@@ -55,9 +54,11 @@ impl Figure {
                 entries.push(curve);
             }
         }
-        let look_of = |label: &str| {
-            entries.iter().position(|entry| entry.label == label).unwrap_or(entries.len())
-        };
+        let mut keys: Vec<&str> = Vec::new();
+        for entry in entries.iter().filter(|entry| entry.key != GUIDE) {
+            keys.extend((!keys.contains(&&*entry.key)).then_some(&*entry.key));
+        }
+        let look_of = |key: &str| keys.iter().position(|known| *known == key).unwrap_or(keys.len());
 
         let rows = self.plots.len().div_ceil(3).max(1);
         let columns = self.plots.len().div_ceil(rows).max(1);
@@ -78,14 +79,18 @@ impl Figure {
         let left = ((width - column_width * entries.len().div_ceil(lines.max(1)) as f64) / 2.0)
             .max(0.0)
             + 12.0;
-        for (look, entry) in entries.iter().enumerate() {
+        for (place, entry) in entries.iter().enumerate() {
             let at = |x: f64| {
                 (
-                    left + column_width * (look / lines) as f64 + x,
-                    foot + LEGEND_ROW * ((look % lines) as f64 + 0.5),
+                    left + column_width * (place / lines) as f64 + x,
+                    foot + LEGEND_ROW * ((place % lines) as f64 + 0.5),
                 )
             };
-            page += &entry.draw(look, &[at(0.0), at(SAMPLE_WIDTH)], &[at(SAMPLE_WIDTH / 2.0)]);
+            page += &entry.draw(
+                look_of(&entry.key),
+                &[at(0.0), at(SAMPLE_WIDTH)],
+                &[at(SAMPLE_WIDTH / 2.0)],
+            );
             page += &svg::text(&entry.label, at(SAMPLE_WIDTH + 8.0), 13, Alignment::Start);
         }
         Ok(svg::document((width, foot + LEGEND_ROW * lines as f64 + 8.0), &page))

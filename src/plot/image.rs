@@ -45,6 +45,25 @@ impl Image {
             .then(|| [(after - 1, 1.0 - share.clamp(0.0, 1.0)), (after, share.clamp(0.0, 1.0))])
     }
 
+    /// The points and weights that give the mean between two `edges` along `axis`. One sample for each
+    /// pixel would draw a fast oscillation as a slow one.
+    fn mean_between(&self, axis: usize, edges: [f64; 2]) -> Option<Vec<(usize, f64)>> {
+        let points = &self.coordinates[axis];
+        let middle = self.around(axis, edges[0].midpoint(edges[1]))?;
+        let [first, end] = edges.map(|edge| points.partition_point(|&point| point < edge));
+        if end <= first + 1 {
+            return Some(middle.into());
+        }
+        let nodes = [&edges[..1], &points[first..end], &edges[1..]].concat();
+        let parts = nodes.windows(2).flat_map(|pair| {
+            let share = (pair[1] - pair[0]) / (edges[1] - edges[0]);
+            self.around(axis, pair[0].midpoint(pair[1]))
+                .unwrap_or(middle)
+                .map(|(index, weight)| (index, share * weight))
+        });
+        Some(parts.collect())
+    }
+
     /// The part within the scales `x` and `y`, at this `size` and with `density` pixels for each of those.
     pub(super) fn draw(
         &self,
@@ -55,21 +74,25 @@ impl Image {
         let pixels = |axis: usize, scale: Scale, length: f64| {
             let count = (density * length).ceil();
             (0..count as usize)
-                .map(move |pixel| self.around(axis, scale.value((pixel as f64 + 0.5) / count)))
+                .map(move |pixel| {
+                    self.mean_between(
+                        axis,
+                        [pixel, pixel + 1].map(|edge| scale.value(edge as f64 / count)),
+                    )
+                })
                 .collect::<Vec<_>>()
         };
         let (columns, rows) = (pixels(0, x, size.0), pixels(1, y, size.1));
-        let share = |column: Option<[(usize, f64); 2]>, row: Option<[(usize, f64); 2]>| {
-            let (column, row) = (column?, row?);
-            let terms =
-                column.into_iter().flat_map(|(i, a)| row.map(|(j, b)| a * b * self.values[[i, j]]));
+        let share = |column: &Option<Vec<(usize, f64)>>, row: &Option<Vec<(usize, f64)>>| {
+            let (column, row) = (column.as_ref()?, row.as_ref()?);
+            let terms = column
+                .iter()
+                .flat_map(|&(i, a)| row.iter().map(move |&(j, b)| a * b * self.values[[i, j]]));
             Some(colour.share(terms.sum())).filter(|share| !share.is_nan())
         };
         raster(
             columns.len(),
-            rows.iter()
-                .rev()
-                .flat_map(|&row| columns.iter().map(move |&column| share(column, row))),
+            rows.iter().rev().flat_map(|row| columns.iter().map(move |column| share(column, row))),
             size,
         )
     }

@@ -29,8 +29,9 @@ pub use panel::Plot;
 
 use crate::error::{Error, Result, require, unsupported};
 use crate::grid::Grid;
-use crate::study::{Convergence, EnergyHistory, Trial};
+use crate::study::{Convergence, EnergyHistory, Refinement, Trial};
 use crate::value::Real;
+use curve::GUIDE;
 use image::Image;
 use panel::Frame;
 
@@ -103,7 +104,10 @@ pub fn animation<R: Real, const D: usize>(
     let u = checked(grid, &[times.len()], u)?;
     Ok(frames(
         grid,
-        times.iter().map(|&time| format!("t = {}", axis::number(time))).zip(u.outer_iter()),
+        axis::distinct(&times.to_vec())
+            .into_iter()
+            .map(|time| format!("t = {time}"))
+            .zip(u.outer_iter()),
     ))
 }
 
@@ -121,9 +125,20 @@ pub fn spectrum<V: crate::Value, const D: usize>(
         .with(Curve::new("", grid.radial_spectrum(u)?)))
 }
 
-/// Error against |τ| for each scheme, with its fitted order.
+/// Error against |τ| for each scheme, with its fitted order, and guides for the nearest whole orders.
 pub fn convergence(studies: &[Convergence]) -> Plot {
-    errors(studies, "step τ", |trial| trial.tau.abs())
+    let lines = studies.iter().map(|study| {
+        (study.order(), study.trials.iter().map(|trial| (trial.tau.abs(), trial.error)).collect())
+    });
+    guides(lines).fold(errors(studies, "step τ", |trial| trial.tau.abs()), Plot::with)
+}
+
+/// The same against the grid's spacing.
+pub fn refinement(studies: &[Refinement]) -> Plot {
+    let curves =
+        studies.iter().map(|study| with_order(&study.scheme, study.order(), study.errors.clone()));
+    let guides = guides(studies.iter().map(|study| (study.order(), study.errors.clone())));
+    curves.chain(guides).fold(Plot::new("spacing h", "relative error").log_x().log_y(), Plot::with)
 }
 
 /// Error against FFTs for each scheme.
@@ -144,11 +159,34 @@ pub fn energy(histories: &[EnergyHistory]) -> Plot {
 }
 
 fn errors(studies: &[Convergence], label: &str, abscissa: fn(&Trial) -> f64) -> Plot {
-    let curves = studies.iter().map(|study| {
-        let points = study.trials.iter().map(|trial| (abscissa(trial), trial.error));
-        Curve::new(&format!("{}, order {:.2}", study.scheme, study.order()), points).marked()
+    let curves = studies.iter().flat_map(|study| {
+        let points = |trials: &[Trial]| {
+            trials.iter().map(|trial| (abscissa(trial), trial.error)).collect::<Vec<_>>()
+        };
+        let doubtful = Curve::scatter("", points(&study.too_accurate)).with_key(&study.scheme);
+        [with_order(&study.scheme, study.order(), points(&study.trials)), doubtful]
     });
     curves.fold(Plot::new(label, "relative error").log_x().log_y(), Plot::with)
+}
+
+fn with_order(scheme: &str, order: f64, points: Vec<(f64, f64)>) -> Curve {
+    Curve::new(&format!("{scheme}, order {order:.2}"), points).with_key(scheme).marked()
+}
+
+/// For each whole slope, a line a little below the first of the `lines` whose order is nearest to it.
+fn guides(lines: impl Iterator<Item = (f64, Vec<(f64, f64)>)>) -> impl Iterator<Item = Curve> {
+    let mut slopes = Vec::new();
+    lines.filter_map(move |(order, points)| {
+        let slope =
+            Some(order.round() as i32).filter(|slope| *slope > 0 && !slopes.contains(slope))?;
+        slopes.push(slope);
+        let least =
+            |of: &dyn Fn(&(f64, f64)) -> f64| points.iter().map(of).fold(f64::INFINITY, f64::min);
+        let height = 0.4 * least(&|(x, error)| error / x.powi(slope));
+        let ends = [least(&|point| point.0), -least(&|point| -point.0)]
+            .map(|x| (x, height * x.powi(slope)));
+        Some(Curve::new(&format!("slope {slope}"), ends).with_key(GUIDE).dashed())
+    })
 }
 
 /// `values`, if its shape is the `leading` lengths and then the grid's.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::axis::{Axis, Scale};
 use super::image::{Image, colour_bar};
-use super::svg::{self, Alignment, Point};
+use super::svg::{self, Alignment, LETTER_WIDTH, Point};
 use super::{Curve, Figure};
 use crate::error::Result;
 
@@ -121,9 +121,22 @@ impl Plot {
         )?;
         let is_shown =
             |scale: Scale, value: f64| (-1e-9..=1.0 + 1e-9).contains(&scale.share(value));
+        // A curve may cross the ends of the level axis between its points.
+        let crossings = curves().flat_map(|curve| curve.points.windows(2)).flat_map(|pair| {
+            let [a, b] = [pair[0].0, pair[1].0].map(|value| x.share(value));
+            let shares = [0.0, 1.0]
+                .into_iter()
+                .map(move |end| (end - a) / (b - a))
+                .filter(|share| (0.0..=1.0).contains(share));
+            shares.map(|share| match (self.axes[1].is_logarithmic, pair[0].1, pair[1].1) {
+                (true, low, high) => low * (high / low).powf(share),
+                (false, low, high) => low + share * (high - low),
+            })
+        });
         let y = points()
             .filter(|point| is_shown(x, point.0))
             .map(|point| point.1)
+            .chain(crossings)
             .chain(along(1).copied());
         let y = self.axes[1].scale(y, room(true))?;
         let values = images().flat_map(|Image { coordinates: [across, up], values }| {
@@ -135,26 +148,33 @@ impl Plot {
         Ok([x, y, self.axes[2].scale(values, 0.0)?])
     }
 
-    /// Draws it in a box of this size. `look_of` gives the look of a label's curves.
+    /// Draws it in a box of this size. `look_of` gives the look of the curves with a key.
     pub(super) fn draw(
         &self,
         (width, height): Point,
         look_of: &dyn Fn(&str) -> usize,
     ) -> Result<String> {
         let scales @ [x, y, colour] = self.scales()?;
-        let mut size = (width - 80.0 - if self.is_map() { 92.0 } else { 24.0 }, height - 92.0);
+        let room = |scale: Scale| {
+            LETTER_WIDTH
+                * scale.ticks().iter().map(|(_, text)| text.chars().count()).fold(6, usize::max)
+                    as f64
+        };
+        let left = 35.0 + room(y);
+        let mut size =
+            (width - left - if self.is_map() { 47.0 + room(colour) } else { 24.0 }, height - 92.0);
         if self.is_to_scale {
             let ratio = (x.width() / y.width()).clamp(0.5, 4.0);
             size = (size.0.min(size.1 * ratio), size.1.min(size.0 / ratio));
         }
-        let (left, top, right, bottom) = (80.0, 40.0, 80.0 + size.0, 40.0 + size.1);
+        let (top, right, bottom) = (40.0, left + size.0, 40.0 + size.1);
         let trace = |curve: &Curve| {
             let points: Vec<Point> = curve
                 .points
                 .iter()
                 .map(|&(a, b)| (x.share(a) * size.0, (1.0 - y.share(b)) * size.1))
                 .collect();
-            curve.draw(look_of(&curve.label), &points, &points)
+            curve.draw(look_of(&curve.key), &points, &points)
         };
 
         let mut page = String::new();
@@ -201,12 +221,17 @@ impl Plot {
             14,
             Alignment::Middle,
         );
-        page += &svg::text(
-            &self.axes[1].label,
-            (left - 64.0, top + size.1 / 2.0),
-            14,
-            Alignment::Upright,
-        );
+        page += &svg::text(&self.axes[1].label, (16.0, top + size.1 / 2.0), 14, Alignment::Upright);
+        let notes = [
+            (x, (right, bottom + 37.0), Alignment::End),
+            (y, (left, top - 8.0), Alignment::Start),
+            (colour, (width, bottom + 16.0), Alignment::End),
+        ];
+        for (scale, place, alignment) in
+            notes.into_iter().filter(|(scale, ..)| !scale.offset_note().is_empty())
+        {
+            page += &svg::text(&scale.offset_note(), place, 12, alignment);
+        }
         if self.is_map() {
             page += &svg::window((right + 14.0, top), (14.0, size.1), &colour_bar((14.0, size.1))?);
             page += &upright_ticks(colour, [top, bottom], right + 28.0, right + 28.0);

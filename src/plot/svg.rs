@@ -2,6 +2,9 @@
 
 pub(super) type Point = (f64, f64);
 
+/// SVG cannot measure text.
+pub(super) const LETTER_WIDTH: f64 = 7.5;
+
 /// Which part of a text lies at its point.
 #[derive(Clone, Copy)]
 pub(super) enum Alignment {
@@ -29,15 +32,34 @@ pub(super) fn text(words: &str, (x, y): Point, size: u32, anchor: Alignment) -> 
     format!(r#"<text {place} font-size="{size}" text-anchor="{anchor}">{words}</text>"#) + "\n"
 }
 
-/// A line through `points`, which breaks at those that are not finite.
+/// A line through `points`, which breaks at those that are not finite. A lone point is a dot.
 pub(super) fn line(points: impl IntoIterator<Item = Point>, style: &str) -> String {
-    let (mut path, mut command) = (String::new(), 'M');
-    for (x, y) in points {
-        let is_drawn = x.is_finite() && y.is_finite();
-        if is_drawn {
-            path += &format!("{command}{:.1} {:.1}", x.clamp(-1e5, 1e5), y.clamp(-1e5, 1e5));
+    /// Viewers cannot draw much further from the origin.
+    const FAR: f64 = 1e5;
+    // The point of the way to `other` from which on it lies within that distance.
+    let near = |(x, y): Point, other: Point| {
+        let part = |own: f64, other: f64| {
+            if own.abs() > FAR { (own - FAR.copysign(own)) / (own - other) } else { 0.0 }
+        };
+        let share = part(x, other.0).max(part(y, other.1)).clamp(0.0, 1.0);
+        let [x, y] = [x + share * (other.0 - x), y + share * (other.1 - y)]
+            .map(|value| value.clamp(-FAR, FAR));
+        format!("{x:.1} {y:.1}")
+    };
+    let (points, mut path): (Vec<Point>, _) = (points.into_iter().collect(), String::new());
+    for run in points.split(|(x, y)| !(x.is_finite() && y.is_finite())) {
+        if let [(x, y)] = run
+            && x.abs().max(y.abs()) <= FAR
+        {
+            path += &format!("M{:.1} {y:.1}a1 1 0 1 0 2 0a1 1 0 1 0-2 0", x - 1.0);
         }
-        command = if is_drawn { 'L' } else { 'M' };
+        let mut pen = String::new();
+        for pair in run.windows(2) {
+            let start = near(pair[0], pair[1]);
+            path += &if start == pen { String::new() } else { format!("M{start}") };
+            pen = near(pair[1], pair[0]);
+            path += &format!("L{pen}");
+        }
     }
     format!(r#"<path d="{path}" fill="none" {style}/>"#) + "\n"
 }

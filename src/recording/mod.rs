@@ -1,5 +1,6 @@
 //! Snapshots of a run in a Zarr store. `docs/results.md` specifies the format.
 
+mod older;
 mod store;
 
 use std::io::{self, ErrorKind};
@@ -21,11 +22,11 @@ const AXES: [&str; 3] = ["x", "y", "z"];
 const CHUNK_BYTES: usize = 4 << 20;
 /// The attributes that tell one run from another.
 const IDENTITY: [&str; 6] =
-    ["roughwave_recording", "run", "value_type", "shape", "lengths", "boundaries"];
+    ["run", "roughwave_recording", "value_type", "shape", "lengths", "boundaries"];
 
 /// A run's snapshots of u and v, with series of your own, in a Zarr store that xarray opens.
 ///
-/// Each [`append`](Self::append) goes to disk at once, so memory does not grow, and a killed run
+/// Each [`append`](Self::append) goes to disk at once, so memory hardly grows, and a killed run
 /// leaves whole snapshots only. Under MPI every call is collective, and each rank writes its slab.
 /// The [guide](crate::guides::results) has more.
 ///
@@ -49,6 +50,8 @@ pub struct Recording {
     store: Store,
     /// The time of the last snapshot.
     last: Option<f64>,
+    /// The run that an older store was found to be of, though it names it otherwise.
+    recognised: Option<u64>,
 }
 
 impl Recording {
@@ -105,7 +108,7 @@ impl Recording {
             }
             if is_first { store.commit(true).map(|()| store) } else { Ok(store) }
         };
-        Ok(Self { store: ranks.agree(fill())?, last: None })
+        Ok(Self { store: ranks.agree(fill())?, last: None, recognised: None })
     }
 
     /// Opens the store of the run that `solver` has resumed, and drops its snapshots after the
@@ -127,10 +130,14 @@ impl Recording {
     /// The same.
     pub fn resume_for<R: Real>(path: &Path, run: &Run<R>) -> Result<Self> {
         let ranks = run.equation().domain().ranks;
+        let mut recording =
+            Self { store: ranks.agree(Store::open(path))?, last: None, recognised: None };
+        let times = ranks.agree(recording.store.read(TIME, 0..recording.store.len()))?;
+        if recording.check_run(run).is_err() && older::is_of(&recording.store, &times, run)? {
+            recording.recognised = Some(run.origin.id);
+        }
         let open = || {
-            let mut recording = Self { store: Store::open(path)?, last: None };
             recording.check_run(run)?;
-            let times = recording.store.read(TIME, 0..recording.store.len())?;
             let kept =
                 times.iter().take_while(|&&time| steps_after(time, run) > -SAME_TIME).count();
             recording.last = times[..kept].last().copied();
@@ -239,7 +246,9 @@ impl Recording {
                 if self.store.has(name)
                     || name.starts_with("field") && name[5..].chars().all(char::is_numeric)
                 {
-                    return Err(self.refusal(format!("the name {name:?} is taken; choose another")));
+                    return Err(self.refusal(format!(
+                        "the name {name:?} is taken, in this or another case; choose another"
+                    )));
                 }
                 self.store.declare_series(name)?;
             }
@@ -258,7 +267,9 @@ impl Recording {
 
     fn check_run<R: Real>(&self, run: &Run<R>) -> Result<()> {
         let own = attributes(run);
-        match IDENTITY.into_iter().find(|key| self.store.attributes.get(*key) != own.get(*key)) {
+        let known = usize::from(self.recognised == Some(run.origin.id));
+        match IDENTITY[known..].iter().find(|&&key| self.store.attributes.get(key) != own.get(key))
+        {
             Some(key) => Err(self.refusal(format!(
                 "it is the recording of another run, whose `{key}` differs; name another folder"
             ))),
@@ -308,6 +319,7 @@ fn attributes<R: Real>(run: &Run<R>) -> Map<String, Json> {
     let attributes = [
         ("roughwave_recording", json!(FORMAT)),
         ("run", json!(format!("{:016x}", run.origin.id))),
+        (older::RUN_HASH, json!(2)),
         ("value_type", json!(equation.value.spelling::<R>())),
         ("shape", json!(grid.shape()[..])),
         ("lengths", json!(grid.each(|axis| axis.length))),
@@ -322,7 +334,8 @@ fn attributes<R: Real>(run: &Run<R>) -> Map<String, Json> {
         ("dealiasing", json!(format!("{:?}", equation.dealiasing))),
         ("parameters", json!(equation.parameters())),
     ];
-    attributes.into_iter().map(|(key, value)| (key.into(), value)).collect()
+    let text = equation.text().map(|text| ("force", json!(text)));
+    attributes.into_iter().chain(text).map(|(key, value)| (key.into(), value)).collect()
 }
 
 impl std::fmt::Debug for Recording {

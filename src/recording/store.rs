@@ -102,7 +102,8 @@ impl Store {
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
-        self.arrays.contains_key(name)
+        // Some disks ignore the case of a name.
+        self.arrays.keys().any(|known| known.to_lowercase() == name.to_lowercase())
     }
 
     pub(super) fn len(&self) -> u64 {
@@ -124,6 +125,32 @@ impl Store {
         self.arrays[name]
             .retrieve_array_subset(&subset)
             .map_err(|cause| io_error(&self.path, cause))
+    }
+
+    /// Some `planes` of a field's snapshot `index`.
+    pub(super) fn read_planes<R: Real>(
+        &self,
+        name: &str,
+        index: u64,
+        planes: Range<usize>,
+    ) -> Result<Vec<R>> {
+        let read = || -> Result<_, Box<dyn std::error::Error + Send + Sync>> {
+            let array = self
+                .arrays
+                .get(name)
+                .filter(|array| array.shape().len() > 1)
+                .ok_or("it is no recording")?;
+            let mut ranges: Vec<Range<u64>> = array.shape().iter().map(|&len| 0..len).collect();
+            (ranges[0], ranges[1]) = (index..index + 1, planes.start as u64..planes.end as u64);
+            let bytes: ArrayBytes<'_> =
+                array.retrieve_array_subset(&ArraySubset::new_with_ranges(&ranges))?;
+            Ok(bytes
+                .into_fixed()?
+                .chunks_exact(size_of::<R>())
+                .map(bytemuck::pod_read_unaligned)
+                .collect())
+        };
+        read().map_err(|cause| io_error(&self.path, cause))
     }
 
     /// Sets a series' last value. Its file also holds earlier ones, so it is replaced and not changed.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::gauss::{two_kicks, warps};
 use crate::formula::{Level, Recipe, Repeat, State, absorbed, exp};
 
 /// An explicit one-step scheme U ↦ e^{τL}U + Ψ_τ(U), given by its increment Ψ_τ.
@@ -58,7 +59,17 @@ pub trait Integrator: Send + Sync + 'static {
     fn stability_bounds(&self) -> StabilityBounds {
         StabilityBounds::default()
     }
+
+    /// The increment with a sponge, if the scheme has a cheaper one than the general.
+    #[doc(hidden)]
+    fn absorbing_increment(&self, _: f64, _: &State, _: Sealed) -> Option<State> {
+        None
+    }
 }
+
+#[derive(Clone, Copy, Debug)]
+#[allow(unreachable_pub, reason = "it seals the method that takes it")]
+pub struct Sealed;
 
 /// What τω must stay below for every mode, where that is known.
 #[derive(Clone, Copy, Debug, Default)]
@@ -90,24 +101,32 @@ macro_rules! through_pointer {
             fn stability_bounds(&self) -> StabilityBounds {
                 (**self).stability_bounds()
             }
+
+            fn absorbing_increment(&self, tau: f64, state: &State, seal: Sealed) -> Option<State> {
+                (**self).absorbing_increment(tau, state, seal)
+            }
         }
     )*};
 }
 
 through_pointer!(Box, Arc);
 
-pub(crate) fn one_step(
+pub(super) fn one_step(
     integrator: &dyn Integrator,
     tau: f64,
     repeat: Repeat,
     has_sponge: bool,
 ) -> Recipe {
     let now = Level::Now.at(0.0);
-    let mut increment = integrator.increment(tau, &now);
-    if has_sponge {
-        // The sponge acts once, on the state in the middle of the step.
+    let own = has_sponge.then(|| integrator.absorbing_increment(tau, &now, Sealed)).flatten();
+    let increment = own.unwrap_or_else(|| {
+        let increment = integrator.increment(tau, &now);
+        if !has_sponge {
+            return increment;
+        }
+        // The sponge acts on the state in the middle of the step, where `WarpedGauss` would kick it.
         let middle = exp(tau / 2.0) * &now + exp(-tau / 2.0) * &increment / 2.0;
-        increment = increment + exp(tau / 2.0) * absorbed(middle);
-    }
+        increment + two_kicks(tau, middle, warps(tau), |s| absorbed(s, 2))
+    });
     Recipe::step(repeat, tau, exp(tau) * now + increment)
 }

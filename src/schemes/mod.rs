@@ -2,7 +2,7 @@
 //!
 //! | integrator | order | FFTs a step | needs |
 //! |---|---|---|---|
-//! | [`WarpedGauss`] | 4 | 4 | f |
+//! | [`WarpedGauss`], [`Gauss`] | 4 | 4 | f |
 //! | [`Lri1`], [`ExponentialEuler`] | 1 | 2 | f |
 //! | [`Lri2`] | 2 | 4 | f, f′ |
 //! | [`Lri3`] | 3 | 6 | f, f′, f″ |
@@ -13,6 +13,7 @@
 
 mod etdrk4;
 mod exponential_euler;
+mod gauss;
 mod integrator;
 mod lawson4;
 mod lri1;
@@ -25,10 +26,10 @@ mod strang;
 mod symmetrize;
 mod trigonometric;
 mod verlet;
-mod warped_gauss;
 
 pub use etdrk4::Etdrk4;
 pub use exponential_euler::ExponentialEuler;
+pub use gauss::{Gauss, WarpedGauss};
 pub use integrator::Integrator;
 pub use lawson4::Lawson4;
 pub use lri1::Lri1;
@@ -41,7 +42,6 @@ pub use strang::Strang;
 pub use symmetrize::{Guard, Symmetrize};
 pub use trigonometric::Trigonometric;
 pub use verlet::Verlet;
-pub use warped_gauss::WarpedGauss;
 
-use integrator::StabilityBounds;
+use integrator::{Sealed, StabilityBounds};
 use scheme::Form;

@@ -10,7 +10,7 @@ use crate::engine::{Binding, Engine, Moment};
 use crate::equation::{Discrete, Equation, Occasion};
 use crate::error::{Error, Remedy, Result, finite_result, require, require_finite, unsupported};
 use crate::formula::Level;
-use crate::schemes::Scheme;
+use crate::schemes::{Scheme, WarpedGauss};
 use crate::value::Real;
 
 /// A term μu that is moved from f into L: ω² + μ and f(u) + μu. The equation stays the same.
@@ -40,6 +40,9 @@ pub struct RunBuilder<R = f64> {
     pub(super) start_time: f64,
     pub(super) threads: Option<usize>,
     pub(super) checks_nonlinearity: bool,
+    pub(super) chooses_splitting: bool,
+    pub(super) norm: f64,
+    pub(super) most_steps: u64,
     pub(super) interruption: Interruption,
 }
 
@@ -64,6 +67,9 @@ impl<R: Real> RunBuilder<R> {
             start_time: 0.0,
             threads: None,
             checks_nonlinearity: true,
+            chooses_splitting: false,
+            norm: 1.0,
+            most_steps: 10_000_000,
             interruption: Interruption::default(),
         }
     }
@@ -88,6 +94,26 @@ impl<R: Real> RunBuilder<R> {
         Self { checks_nonlinearity, ..self }
     }
 
+    /// As [`SolverBuilder::choose_splitting`](crate::SolverBuilder::choose_splitting).
+    pub fn choose_splitting(self) -> Self {
+        Self { chooses_splitting: true, scheme: WarpedGauss.into(), ..self }
+    }
+
+    /// As [`SolverBuilder::norm`](crate::SolverBuilder::norm).
+    pub fn norm(self, s: f64) -> Self {
+        Self { norm: s, ..self }
+    }
+
+    /// As [`SolverBuilder::most_steps`](crate::SolverBuilder::most_steps).
+    pub fn most_steps(self, most_steps: u64) -> Self {
+        Self { most_steps, ..self }
+    }
+
+    /// The same settings, with a definite scheme and another step.
+    pub(crate) fn trying(&self, scheme: &Scheme, tau: f64) -> Self {
+        Self { scheme: scheme.clone(), tau, chooses_splitting: false, ..self.clone() }
+    }
+
     /// Calls `check` after each step of the runs that a search for a tolerance or a study takes. Its
     /// error ends them.
     pub fn interruptible(self, check: impl Fn() -> Result<()> + Send + Sync + 'static) -> Self {
@@ -103,7 +129,13 @@ impl<R: Real> RunBuilder<R> {
     #[inline(never)]
     pub fn start(&self, u0: &[R], v0: &[R]) -> Result<Run<R>> {
         self.equation.check_fields(["u0", "v0"], [u0, v0])?;
-        self.start_on(self.discrete()?, [u0, v0])
+        let discrete = self.discrete()?;
+        let scheme = if self.chooses_splitting {
+            &self.better_splitting(&discrete, [u0, v0])?
+        } else {
+            &self.scheme
+        };
+        self.trying(scheme, self.tau).start_on(discrete, [u0, v0])
     }
 
     #[inline(never)]
@@ -122,6 +154,7 @@ impl<R: Real> RunBuilder<R> {
     pub(crate) fn discrete(&self) -> Result<Discrete<R>> {
         check_combination(&self.equation, &self.scheme, self.tau)?;
         require_finite("the start time", self.start_time)?;
+        require("the Sobolev index", self.norm, self.norm.abs() <= 16.0, "between −16 and 16")?;
         Discrete::new(self.equation.clone(), self.threads)
     }
 
@@ -179,7 +212,10 @@ impl<R: Real> RunBuilder<R> {
         }
         let programs = Programs::compile(&mut engine, &self.scheme, moment.tau)?;
         if origin.is_random && programs.evaluations() > 1 {
-            return Err(Remedy::HeatBath.refusing("a random f in a scheme that evaluates it several times a step, and so averages it,"));
+            return Err(crate::error::unsupported(
+                "a random f in a scheme that evaluates it several times a step, and so averages it,",
+                "for a heat bath, add the noise to v between steps with `set_fields`",
+            ));
         }
         let mut run = Run {
             programs,

@@ -8,6 +8,7 @@ mod builder;
 mod changes;
 #[cfg(feature = "checkpoint")]
 mod checkpoint;
+mod events;
 mod failure;
 mod guard;
 mod method;

@@ -13,6 +13,8 @@ pub(crate) struct Origin {
     /// The time at which this solver started or resumed, and the sums of u and v then.
     pub(crate) time: f64,
     pub(crate) fields: [Setting; 2],
+    /// How far those sums may move when the fields pass through a transform.
+    pub(crate) round_off: f64,
     /// Whether f gave other values when it was asked again.
     pub(super) is_random: bool,
 }
@@ -50,6 +52,7 @@ impl Origin {
         };
         let id =
             words.chain(scheme.to_string().bytes().map(u64::from)).fold(0xcbf2_9ce4_8422_2325, mix);
-        Ok(Self { id, time, fields, is_random })
+        let round_off = fields.iter().map(Setting::largest_allowance).fold(0.0, f64::max);
+        Ok(Self { id, time, fields, round_off, is_random })
     }
 }

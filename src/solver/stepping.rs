@@ -19,8 +19,8 @@ const LARGEST_DRIFT: f64 = 1e-4;
 
 /// The way to a time.
 pub(crate) struct Route {
-    whole_steps: u64,
-    end: Shown,
+    pub(super) whole_steps: u64,
+    pub(super) end: Shown,
 }
 
 impl<R: Real> Run<R> {

@@ -84,7 +84,8 @@ impl<V: Value, const D: usize> Accuracy<V, D> {
         self.core.trial(&scheme.into(), tau)
     }
 
-    /// A [`trial`](Self::trial) for each of `taus`.
+    /// A [`trial`](Self::trial) for each of `taus`. Those that are too accurate for the reference are
+    /// [set apart](Convergence::too_accurate), as long as two others remain.
     ///
     /// # Errors
     /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for fewer than two different steps, and that of any trial.

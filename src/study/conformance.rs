@@ -97,7 +97,7 @@ fn checked_order(accuracy: &Accuracy<f64, 1>, scheme: &Scheme, sign: f64) -> Res
     }
     let error = trials[trials.len() - 1].error;
     let trials = trials.split_off(trials.len().saturating_sub(3));
-    let order = Convergence { scheme: String::new(), trials }.order();
+    let order = Convergence { scheme: String::new(), trials, too_accurate: Vec::new() }.order();
     let (declared, side) = (scheme.order(), if sign < 0.0 { " for negative τ" } else { "" });
     let reason = if order < 0.5 {
         format!(

@@ -26,20 +26,16 @@ pub struct Trial {
 pub struct Convergence {
     /// The scheme's name.
     pub scheme: String,
-    /// One for each τ, in the order given.
+    /// One for each τ whose error could be measured, in the order given.
     pub trials: Vec<Trial>,
+    /// The others, whose errors are too near the reference's own. They have no part in the order.
+    pub too_accurate: Vec<Trial>,
 }
 
 impl Convergence {
     /// The slope of log error against log |τ|, by least squares. It is NaN if an error is zero.
     pub fn order(&self) -> f64 {
-        let log_tau = |trial: &Trial| trial.tau.abs().ln();
-        let mean = self.trials.iter().map(log_tau).sum::<f64>() / self.trials.len() as f64;
-        let moment = |of: &dyn Fn(&Trial) -> f64| {
-            self.trials.iter().map(|trial| (log_tau(trial) - mean) * of(trial)).sum::<f64>()
-        };
-        let order = moment(&|trial| trial.error.ln()) / moment(&|trial| log_tau(trial) - mean);
-        if order.is_finite() { order } else { f64::NAN }
+        fitted_order(self.trials.iter().map(|trial| [trial.tau, trial.error]))
     }
 
     /// The trials, under a line of headings.
@@ -66,6 +62,18 @@ impl Convergence {
 
 impl fmt::Display for Convergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: order {:.2}{}", self.scheme, self.order(), self.table())
+        write!(f, "{}: order {:.2}{}", self.scheme, self.order(), self.table())?;
+        self.too_accurate.iter().try_for_each(|trial| {
+            write!(f, "\n{:>15.4e}  too accurate for the reference", trial.tau)
+        })
     }
+}
+
+/// The slope of the second numbers' logarithms against those of the first, or NaN.
+pub(super) fn fitted_order(points: impl ExactSizeIterator<Item = [f64; 2]> + Clone) -> f64 {
+    let points = points.map(|point| point.map(|value| value.abs().ln()));
+    let mean = points.clone().map(|[x, _]| x).sum::<f64>() / points.len() as f64;
+    let [above, below] =
+        points.fold([0.0; 2], |[a, b], [x, y]| [a + (x - mean) * y, b + (x - mean).powi(2)]);
+    Some(above / below).filter(|order| order.is_finite()).unwrap_or(f64::NAN)
 }

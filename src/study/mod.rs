@@ -22,6 +22,7 @@ mod conformance;
 mod convergence;
 mod energy;
 mod problem;
+mod refinement;
 mod table;
 pub(crate) mod yardstick;
 
@@ -30,3 +31,4 @@ pub use conformance::{Conformance, check_conformance};
 pub use convergence::{Convergence, Trial};
 pub use energy::EnergyHistory;
 pub use problem::Problem;
+pub use refinement::{Refinement, refinement};

@@ -32,9 +32,7 @@ impl<R: Real> Start<R> {
     }
 
     pub(super) fn run(&self, scheme: &Scheme, tau: f64) -> Result<Run<R>> {
-        let mut builder = self.builder.clone();
-        (builder.scheme, builder.tau) = (scheme.clone(), tau);
-        builder.start(&self.data[0], &self.data[1])
+        self.builder.trying(scheme, tau).start(&self.data[0], &self.data[1])
     }
 }
 

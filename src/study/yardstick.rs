@@ -117,8 +117,14 @@ impl<R: Real> Yardstick<R> {
     pub fn convergence(&self, scheme: &Scheme, taus: &[f64]) -> Result<Convergence> {
         let differ = taus.iter().any(|&tau| tau != taus[0]);
         require("the number of different steps", taus.len().min(1) as f64, differ, "at least 2")?;
-        let trials = taus.iter().map(|&tau| self.trial(scheme, tau));
-        Ok(Convergence { trials: trials.collect::<Result<_>>()?, scheme: scheme.to_string() })
+        let trials: Vec<Trial> =
+            taus.iter().map(|&tau| self.unchecked_trial(scheme, tau)).collect::<Result<_>>()?;
+        let (trials, too_accurate): (Vec<_>, Vec<_>) =
+            trials.into_iter().partition(|trial| self.check_reference(trial.error).is_ok());
+        if trials.iter().all(|trial| trial.tau == trials[0].tau) {
+            self.check_reference(too_accurate.iter().map(|trial| trial.error).fold(0.0, f64::max))?;
+        }
+        Ok(Convergence { trials, too_accurate, scheme: scheme.to_string() })
     }
 
     pub(super) fn cost_to_reach(&self, scheme: &Scheme, tolerance: f64) -> Result<Trial> {

@@ -137,7 +137,7 @@ fn a_moved_coefficient_or_a_wrong_derivative_is_refused() -> Result<()> {
 #[test]
 fn the_names_of_schemes_are_fixed() {
     let names: Vec<String> = catalogue().iter().map(|integrator| integrator.name()).collect();
-    let expected = "Lri1 Lri2 Lri3 Strang MollifiedImpulse HairerLubich GrimmHochbruck Gaussian Lawson4 Etdrk4 WarpedGauss ExponentialEuler";
+    let expected = "Lri1 Lri2 Lri3 Strang MollifiedImpulse HairerLubich GrimmHochbruck Gaussian Lawson4 Etdrk4 WarpedGauss Gauss ExponentialEuler";
     assert_eq!(names.join(" "), expected);
     let expected = "[Lri1, Symmetrize(Lri1), filtered Symmetrize(Lri1), ImplicitMidpoint(Lri1)]";
     assert_eq!(format!("{:?}", forms(catalogue().remove(0))), expected);

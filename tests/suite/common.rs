@@ -24,6 +24,7 @@ pub(crate) fn catalogue() -> Vec<Arc<dyn Integrator>> {
         Arc::new(Lawson4),
         Arc::new(Etdrk4),
         Arc::new(WarpedGauss),
+        Arc::new(Gauss),
         Arc::new(ExponentialEuler),
     ]
 }

@@ -20,7 +20,7 @@ fn ffts_per_step(equation: KleinGordon<f64, 2>, scheme: impl Into<Scheme>) -> Re
 #[test]
 fn each_scheme_takes_its_stated_ffts() -> Result<()> {
     let equation = KleinGordon::new(torus([12, 10]), Sine);
-    for (integrator, ffts) in catalogue().into_iter().zip([2, 4, 6, 2, 2, 2, 2, 2, 8, 8, 4, 2]) {
+    for (integrator, ffts) in catalogue().into_iter().zip([2, 4, 6, 2, 2, 2, 2, 2, 8, 8, 4, 4, 2]) {
         let name = integrator.name();
         assert_eq!(ffts_per_step(equation.clone(), integrator)?, f64::from(ffts), "{name}");
     }

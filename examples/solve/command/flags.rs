@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueEnum};
+use roughwave::End;
 use roughwave::prelude::*;
 
 /// Solves u_tt + γu_t − Δu + m²u = f(u) in a box. With no flags, runs Shen and Wang's problem.
@@ -29,7 +30,7 @@ pub(super) struct Flags {
     /// Side lengths; one value serves all axes [default: 2π]
     #[arg(long, value_name = "L[,L[,L]]", value_delimiter = ',')]
     pub(super) length: Vec<f64>,
-    /// periodic, neumann, dirichlet or jump:J; one value serves all axes [default: periodic]
+    /// periodic, neumann, dirichlet, jump:J, or two ends such as value:1/neumann; one value serves all axes [default: periodic]
     #[arg(long, value_name = "B[,B[,B]]", value_delimiter = ',', value_parser = parse_boundary)]
     pub(super) boundary: Vec<Boundary>,
     /// Adds G·u_t to the left side
@@ -44,13 +45,25 @@ pub(super) struct Flags {
     /// The force
     #[arg(long, value_name = "NAME", default_value = "sin")]
     pub(super) f: ForceName,
+    /// f as a formula, in place of --f; for coupled fields one each, with `;` between
+    #[arg(long, value_name = "TEXT", group = "text", allow_hyphen_values = true, conflicts_with_all = ["f", "bias"])]
+    pub(super) force: Option<String>,
+    /// V as a formula, with f = −V′
+    #[arg(long, value_name = "TEXT", group = "text", allow_hyphen_values = true, conflicts_with_all = ["f", "bias"])]
+    pub(super) potential: Option<String>,
+    /// A named number in that formula; it may be repeated
+    #[arg(long, value_name = "NAME=VALUE", requires = "text", value_parser = parse_parameter)]
+    pub(super) param: Vec<(String, f64)>,
+    /// The names of coupled fields in that formula; arrays then have a last axis for them
+    #[arg(long, value_name = "P,Q", requires = "text", value_delimiter = ',')]
+    pub(super) fields: Vec<String>,
     /// The mass m
     #[arg(long, value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
     pub(super) mass: f64,
     /// The shift μ, or `data` to take it from the data
     #[arg(long, value_name = "MU", allow_hyphen_values = true, default_value = "0", value_parser = parse_shift)]
     pub(super) shift: Shift,
-    /// The scheme [default: slri2; lri2 with --implicit; warped-gauss with --tolerance]
+    /// The scheme [default: slri2; lri2 with --implicit; with --tolerance the better of warped-gauss and gauss]
     #[arg(long, value_name = "NAME", value_parser = SCHEMES.iter().flat_map(|entry| entry.0).filter(|name| !name.is_empty()).collect::<Vec<_>>())]
     scheme: Option<String>,
     /// What a two-step scheme does about its parasitic mode [default: stop]
@@ -65,9 +78,15 @@ pub(super) struct Flags {
     /// The step τ, negative to run backwards [default: 0.01]
     #[arg(long, value_name = "TAU", allow_hyphen_values = true)]
     pub(super) dt: Option<f64>,
-    /// Choose τ for this relative error in H¹ × L² at the final time
+    /// Choose τ for this relative error at the final time
     #[arg(long, value_name = "E", allow_hyphen_values = true, conflicts_with_all = ["dt", "resume"])]
     pub(super) tolerance: Option<f64>,
+    /// Measure --tolerance in H^S × H^(S−1) [default: 1]
+    #[arg(long, value_name = "S", requires = "tolerance", allow_hyphen_values = true)]
+    pub(super) norm: Option<f64>,
+    /// Refuse a --tolerance that needs more steps [default: 10000000]
+    #[arg(long, value_name = "N", requires = "tolerance")]
+    pub(super) most_steps: Option<u64>,
     /// The final time
     #[arg(long, value_name = "T", default_value_t = 1.0, allow_hyphen_values = true)]
     pub(super) t_end: f64,
@@ -133,8 +152,9 @@ enum Form {
 /// An integrator with its name in each [`Form`], as far as it has one.
 type Entry = ([&'static str; 3], fn() -> Arc<dyn Integrator>);
 
-const SCHEMES: [Entry; 12] = [
+const SCHEMES: [Entry; 13] = [
     (["warped-gauss", "", ""], || Arc::new(WarpedGauss)),
+    (["gauss", "", ""], || Arc::new(Gauss)),
     (["lri1", "slri1", ""], || Arc::new(Lri1)),
     (["lri2", "slri2", "stoermer-lri2"], || Arc::new(Lri2)),
     (["lri3", "slri3", "stoermer-lri3"], || Arc::new(Lri3)),
@@ -202,6 +222,11 @@ impl Flags {
         SCHEMES.iter().find_map(named).expect("the parser allows no other name")
     }
 
+    /// Whether the splittings race. A run with a checkpoint does not, since `--resume` must name its scheme.
+    pub(super) fn races(&self) -> bool {
+        self.scheme.is_none() && !self.implicit && self.checkpoint.is_none()
+    }
+
     pub(super) fn scheme(&self) -> Scheme {
         let (integrator, form) = self.integrator();
         match (form, self.parasite.unwrap_or(Parasite::Stop)) {
@@ -230,13 +255,37 @@ fn resolved(path: &Option<PathBuf>) -> Option<PathBuf> {
 
 fn parse_boundary(text: &str) -> Result<Boundary, &'static str> {
     let text = text.trim().to_lowercase();
+    if let Some((Some(first), Some(last))) =
+        text.split_once('/').map(|(a, b)| (parse_end(a), parse_end(b)))
+    {
+        return Ok(Boundary::Ends(first, last));
+    }
     match (&*text, text.strip_prefix("jump:").map(|jump| jump.trim().parse())) {
         ("periodic", _) => Ok(Boundary::Periodic),
         ("neumann", _) => Ok(Boundary::Neumann),
         ("dirichlet", _) => Ok(Boundary::Dirichlet),
         (_, Some(Ok(jump))) => Ok(Boundary::Jump(jump)),
-        _ => Err("give periodic, neumann, dirichlet, or jump:J such as jump:6.283185307179586"),
+        _ => Err(
+            "give periodic, neumann, dirichlet, jump:J such as jump:6.283185307179586, or A/B with the ends neumann, dirichlet, value:NUMBER or slope:NUMBER",
+        ),
     }
+}
+
+fn parse_end(text: &str) -> Option<End> {
+    match text.trim().split_once(':').unwrap_or((text.trim(), "")) {
+        ("neumann", "") => Some(End::NEUMANN),
+        ("dirichlet", "") => Some(End::DIRICHLET),
+        ("value", number) => number.trim().parse().ok().map(End::Value),
+        ("slope", number) => number.trim().parse().ok().map(End::Slope),
+        _ => None,
+    }
+}
+
+fn parse_parameter(text: &str) -> Result<(String, f64), &'static str> {
+    let pair = text
+        .split_once('=')
+        .and_then(|(name, value)| Some((name.into(), value.trim().parse().ok()?)));
+    pair.ok_or("give a name and a number, such as g=0.5")
 }
 
 fn parse_shift(text: &str) -> Result<Shift, &'static str> {

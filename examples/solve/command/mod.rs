@@ -1,17 +1,16 @@
 //! What `solve` and `solve_mpi` share: all but the [`Machine`].
 
-mod element;
 mod flags;
+mod force;
 mod output;
 mod run;
 mod start;
 
 use std::process::ExitCode;
 
-use element::Element;
 use flags::Flags;
-use roughwave::num_complex::Complex64;
-use roughwave::{Error, Grid};
+use roughwave::dynamic::Domain;
+use roughwave::{Error, Remedy};
 use start::Start;
 
 /// A message for the user.
@@ -24,11 +23,7 @@ pub(crate) trait Machine {
     /// Whether this is the one that prints and writes.
     fn is_first(&self) -> bool;
 
-    fn grid<const D: usize>(
-        &self,
-        shape: [usize; D],
-        lengths: [f64; D],
-    ) -> roughwave::Result<Grid<D>>;
+    fn domain(&self, shape: &[usize], lengths: &[f64]) -> roughwave::Result<Domain>;
 
     /// Makes a failure of any process the failure of all.
     fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure>;
@@ -53,33 +48,27 @@ pub(crate) fn main(machine: &impl Machine) -> ExitCode {
     };
     let Err(failure) = solve(machine, &flags) else { return ExitCode::SUCCESS };
     if machine.is_first() {
-        eprintln!("error: {failure}");
-        match failure.downcast_ref() {
-            Some(Error::Parasite { .. }) => eprintln!(
-                "here those are --parasite filter, --shift data, and --implicit with a one-step scheme"
-            ),
-            Some(Error::CheckpointMismatch { .. }) => eprintln!("here that is --with-changes"),
-            Some(Error::UnstableStep { .. }) => eprintln!("here that is --scheme warped-gauss"),
-            Some(Error::Unsupported { remedy, .. }) if remedy.contains("WarpedGauss") => {
-                eprintln!("here that is --scheme warped-gauss")
-            }
-            _ => {}
-        }
+        let worded = failure.downcast_ref().map(|error: &Error| error.worded(as_flags));
+        eprintln!("error: {}", worded.unwrap_or_else(|| failure.to_string()));
     }
     ExitCode::FAILURE
 }
 
-/// Turns what is known only at run time, the value type and the dimension, into types.
+fn as_flags(remedy: Remedy) -> Option<String> {
+    let flags = match remedy {
+        Remedy::Splitting => "--scheme warped-gauss",
+        Remedy::Filter => "--parasite filter",
+        Remedy::Shift => "--shift data",
+        Remedy::Implicit => "--implicit with a one-step scheme",
+        Remedy::Symmetrize => "a symmetrised scheme, such as --scheme slri2",
+        Remedy::AllowChanges => "--with-changes",
+        Remedy::MoreSteps => "a larger --most-steps",
+        _ => return None,
+    };
+    Some(format!("use {flags}"))
+}
+
 fn solve(machine: &impl Machine, flags: &Flags) -> Result<(), Failure> {
     flags.ignored().for_each(|notice| machine.notice(&notice));
-    let start = machine.agree(Start::new(machine, flags))?;
-    match (start.is_complex, start.shape.len()) {
-        (false, 1) => run::run::<f64, 1>(machine, flags, &start),
-        (false, 2) => run::run::<f64, 2>(machine, flags, &start),
-        (false, 3) => run::run::<f64, 3>(machine, flags, &start),
-        (true, 1) => run::run::<Complex64, 1>(machine, flags, &start),
-        (true, 2) => run::run::<Complex64, 2>(machine, flags, &start),
-        (true, 3) => run::run::<Complex64, 3>(machine, flags, &start),
-        (_, axes) => Err(format!("the data has {axes} axes; it must have 1, 2 or 3").into()),
-    }
+    run::run(machine, flags, &machine.agree(Start::new(machine, flags))?)
 }

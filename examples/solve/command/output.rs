@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use roughwave::Result;
+use roughwave::dynamic::Run;
 use roughwave::files::{ArrayFile, NpzWriter};
-use roughwave::ndarray::{Dim, Dimension, arr0, aview1};
-use roughwave::{Result, Solver};
+use roughwave::ndarray::{arr0, aview1};
 
+use super::Machine;
 use super::flags::Flags;
-use super::{Element, Machine};
 
 /// Times, and the energies then.
 pub(super) struct History {
@@ -18,8 +19,17 @@ pub(super) struct History {
 }
 
 impl History {
-    /// It begins with the present `time` and `energy`, or on resuming with what `--out` has of this run.
-    pub(super) fn new(machine: &impl Machine, flags: &Flags, time: f64, energy: f64) -> Self {
+    /// It begins with the present `energy`, or on resuming with what `--out` has of this run.
+    pub(super) fn new(
+        machine: &impl Machine,
+        flags: &Flags,
+        solver: &Run,
+        energy: Option<f64>,
+    ) -> Self {
+        let time = solver.time();
+        let Some(energy) = energy else {
+            return Self { times: Vec::new(), energies: Vec::new(), is_wanted: false };
+        };
         let fresh =
             Self { times: vec![time], energies: vec![energy], is_wanted: flags.every.is_some() };
         let Some(path) = flags.out.as_ref().filter(|_| flags.resume.is_some()) else {
@@ -35,14 +45,19 @@ impl History {
         else {
             return fresh;
         };
-        let kept = times
-            .iter()
-            .position(|&known| known == time)
+        // A changed equation has another energy, so only the time can be compared then.
+        let is_ours =
+            |known: f64| flags.with_changes || (known - energy).abs() <= 1e-6 * energy.abs();
+        let entry =
+            times.iter().zip(&energies).position(|(&at, &known)| at == time && is_ours(known));
+        let ends_here =
+            end == [time] && list("energy").is_none_or(|last| last.into_iter().all(is_ours));
+        let kept = entry
             .map(|index| index + 1)
-            .or((end == [time]).then_some(times.len()));
+            .or((ends_here && !times.contains(&time)).then_some(times.len()));
         let Some(kept) = kept else {
             machine.notice(&format!(
-                "{} has no record of t = {time}, so its energies are not carried on",
+                "{} has no record of t = {time} in this run, so its energies are not carried on",
                 path.display()
             ));
             return fresh;
@@ -59,22 +74,16 @@ impl History {
 }
 
 /// A run that has `failed` leaves its last finite state, and says so.
-pub(super) fn write<V: Element, const D: usize>(
-    path: &Path,
-    solver: &Solver<V, D>,
-    history: &History,
-    failed: bool,
-) -> Result<()>
-where
-    Dim<[usize; D]>: Dimension,
-{
+pub(super) fn write(path: &Path, solver: &Run, history: &History, failed: bool) -> Result<()> {
+    let (domain, value) = (solver.equation().domain(), solver.equation().value_type());
     // One field at a time, to keep the peak of memory low.
-    let file = NpzWriter::create(path, solver.equation().grid())?.field("u", &solver.u())?;
-    let mut file = file.field("v", &solver.v())?.array("t", &arr0(solver.time()))?;
+    let file = NpzWriter::on(path, domain)?.values("u", value, &solver.u()?)?;
+    let mut file = file.values("v", value, &solver.v()?)?.array("t", &arr0(solver.time()))?;
     if history.is_wanted {
         file = file
             .array("times", &aview1(&history.times))?
-            .array("energies", &aview1(&history.energies))?;
+            .array("energies", &aview1(&history.energies))?
+            .array("energy", &arr0(solver.energy_parts()?.total()))?;
     }
     if failed { file.array("failed", &arr0(1.0))?.finish() } else { file.finish() }
 }
@@ -90,10 +99,7 @@ pub(super) struct Snapshots {
 
 #[cfg(feature = "zarr")]
 impl Snapshots {
-    pub(super) fn new<V: Element, const D: usize>(
-        flags: &Flags,
-        solver: &Solver<V, D>,
-    ) -> Result<Option<Self>> {
+    pub(super) fn new(machine: &impl Machine, flags: &Flags, solver: &Run) -> Result<Option<Self>> {
         use roughwave::Recording;
         let (Some(path), Some(every)) = (&flags.record, flags.record_every) else {
             return Ok(None);
@@ -102,11 +108,17 @@ impl Snapshots {
         drop(solver.times(every, flags.t_end)?);
         let goes_on = flags.resume.is_some() && path.exists();
         let recording = if goes_on {
-            Recording::resume(path, solver)?
+            Recording::resume_for(path, solver)?
         } else {
-            Recording::create(path, solver)?
+            Recording::create_for(path, solver)?
         };
         let every = every.copysign(solver.tau());
+        let count = flags.t_end / every;
+        if (count - count.round()).abs() > 1e-9 {
+            machine.notice(
+                "--t-end is no multiple of --record-every, so the final state is not recorded",
+            );
+        }
         Ok(Some(Self { recording, every, next: (solver.time() / every - 1e-9).ceil() }))
     }
 
@@ -116,8 +128,8 @@ impl Snapshots {
         (ahead > -1e-9).then_some(if ahead < 1e-9 { end } else { self.next * self.every + 0.0 })
     }
 
-    pub(super) fn take<V: Element, const D: usize>(&mut self, solver: &Solver<V, D>) -> Result<()> {
+    pub(super) fn take(&mut self, solver: &Run) -> Result<()> {
         self.next += 1.0;
-        self.recording.append(solver, &[])
+        self.recording.append_for(solver, &[])
     }
 }

@@ -5,33 +5,28 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
-use roughwave::Solver;
-use roughwave::ndarray::{Dim, Dimension};
+use roughwave::dynamic::Run;
 
 use super::flags::Flags;
 use super::output::{self, History};
 use super::start::Start;
-use super::{Element, Failure, Machine};
+use super::{Failure, Machine};
 
 /// Shorter runs show no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
 /// With more of its energy in the shortest waves, a run gets a notice.
 const UNRESOLVED_SHARE: f64 = 0.01;
 
-pub(super) fn run<V: Element, const D: usize>(
-    machine: &impl Machine,
-    flags: &Flags,
-    start: &Start,
-) -> Result<(), Failure>
-where
-    Dim<[usize; D]>: Dimension,
-{
-    let (mut solver, error_estimate) = start.solver::<V, D>(machine, flags)?;
+pub(super) fn run(machine: &impl Machine, flags: &Flags, start: &Start) -> Result<(), Failure> {
+    let (mut solver, error_estimate) = start.solver(machine, flags)?;
+    // A force from text has no potential.
+    let energy = |solver: &Run| {
+        flags.force.is_none().then(|| solver.energy_parts().map(|parts| parts.total())).transpose()
+    };
     let first_share = solver.short_wave_share();
-    let first_energy = solver.energy()?;
-    let mut history = History::new(machine, flags, solver.time(), first_energy);
-    let save =
-        |solver: &Solver<V, D>| flags.checkpoint.iter().try_for_each(|path| solver.save(path));
+    let first_energy = energy(&solver)?;
+    let mut history = History::new(machine, flags, &solver, first_energy);
+    let save = |solver: &Run| flags.checkpoint.iter().try_for_each(|path| solver.save(path));
 
     let (first_step, steps) =
         (solver.steps(), ((flags.t_end - solver.time()) / solver.tau()) as u64);
@@ -40,11 +35,13 @@ where
         "{wide_bar} {pos}/{len} steps, {eta} left",
     )?);
     let (began, mut step_began, mut fastest) = (Instant::now(), Instant::now(), None::<Duration>);
-    let mut observe = |solver: &Solver<V, D>| {
+    let mut observe = |solver: &Run| {
         let taken = step_began.elapsed();
         fastest = Some(fastest.map_or(taken, |fastest| fastest.min(taken)));
         if flags.every.is_some_and(|every| solver.steps().is_multiple_of(every)) {
-            history.add(solver.time(), solver.energy()?);
+            if let Some(energy) = energy(solver)? {
+                history.add(solver.time(), energy);
+            }
             save(solver)?;
         }
         if step_began - began + taken > PATIENCE {
@@ -55,7 +52,7 @@ where
     };
     let mut advance = || {
         #[cfg(feature = "zarr")]
-        if let Some(mut snapshots) = output::Snapshots::new(flags, &solver)? {
+        if let Some(mut snapshots) = output::Snapshots::new(machine, flags, &solver)? {
             while let Some(time) = snapshots.due(flags.t_end) {
                 solver.advance_observing(time, &mut observe)?;
                 snapshots.take(&solver)?;
@@ -73,9 +70,10 @@ where
         machine.notice(&format!("the history of the failed run is lost: {failure}"));
     }
     outcome?;
-    let (seconds, energy) = (began.elapsed().as_secs_f64(), solver.energy()?);
+    let (seconds, energy) = (began.elapsed().as_secs_f64(), energy(&solver)?);
     let share = solver.short_wave_share();
-    save(&solver)?;
+    // A failed checkpoint must not cost the result.
+    let saved = save(&solver);
     if share.max(first_share) > UNRESOLVED_SHARE {
         machine.notice(&format!(
             "up to {:.0}% of the energy is in the grid's shortest waves; the data may need more points, or another --boundary",
@@ -85,15 +83,19 @@ where
     if let Some(path) = &flags.out {
         output::write(path, &solver, &history, false)?;
     }
+    saved?;
     if machine.is_first() {
         let mut summary = format!(
-            "scheme {}\nshape {:?}\nt {}\nsteps {}\nseconds {seconds:.3}\nenergy {energy:.12e}\nenergy_change {:.2e}\nshort_wave_share {share:.1e}\n",
-            flags.scheme(),
+            "scheme {}\nshape {:?}\nt {}\nsteps {}\nseconds {seconds:.3}\n",
+            solver.scheme(),
             start.shape,
             solver.time(),
             solver.steps(),
-            energy - first_energy,
         );
+        summary.extend(energy.zip(first_energy).map(|(last, first)| {
+            format!("energy {last:.12e}\nenergy_change {:.2e}\n", last - first)
+        }));
+        summary += &format!("short_wave_share {share:.1e}\n");
         summary.extend(
             error_estimate
                 .map(|error| format!("dt {}\nerror_estimate {error:.1e}\n", solver.tau())),

@@ -3,22 +3,25 @@
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
+use roughwave::dynamic::{Domain, Run, RunBuilder, ValueType};
 use roughwave::files::ArrayFile;
-use roughwave::ndarray::{ArrayD, ArrayViewD, Axis, Dim, Dimension, Zip};
-use roughwave::num_complex::Complex64;
-use roughwave::{Boundary, Checkpoint, Grid, Solver, SolverBuilder};
+use roughwave::schemes::Scheme;
+use roughwave::{Boundary, Checkpoint};
 
-use super::element::equation;
 use super::flags::Flags;
-use super::{Element, Failure, Machine};
+use super::force::equation;
+use super::{Failure, Machine};
 
 /// The fields that a run holds at its peak, results included.
 const PEAK_FIELDS: usize = 12;
 
+/// The members of an .npz that `--u0` reads, or that `--out` writes.
+const KNOWN_MEMBERS: [&str; 7] = ["u", "v", "t", "times", "energies", "energy", "failed"];
+
 /// What the flags and the files' headers say. A flag overrules a checkpoint, which then refuses.
 pub(super) struct Start {
     pub(super) shape: Vec<usize>,
-    pub(super) is_complex: bool,
+    value: ValueType,
     lengths: Vec<f64>,
     origin: Vec<f64>,
     boundaries: Vec<Boundary>,
@@ -44,7 +47,13 @@ impl Start {
         if v0.is_none() && u0.as_ref().is_some_and(|u0| u0.has_member("v")) {
             v0 = open(&flags.u0, "v")?;
         }
-        let (shape, is_complex) = match (&u0, &v0, &saved) {
+        let unused =
+            u0.iter().flat_map(ArrayFile::members).filter(|name| !KNOWN_MEMBERS.contains(&&**name));
+        let unused: Vec<String> = unused.collect();
+        if v0.is_none() && !unused.is_empty() && u0.as_ref().is_some_and(|u0| u0.has_member("u")) {
+            machine.notice(&format!("the members {unused:?} of --u0 are not used, and the run starts from rest; u_t must be named `v`"));
+        }
+        let (mut shape, is_complex): (Vec<usize>, bool) = match (&u0, &v0, &saved) {
             (Some(u0), Some(v0), _) if u0.shape() != v0.shape() => {
                 return Err(format!(
                     "u0 has shape {:?} and v0 has {:?}; they must agree",
@@ -58,11 +67,21 @@ impl Start {
                 u0.is_complex() || v0.as_ref().is_some_and(ArrayFile::is_complex),
             ),
             (.., Some(saved)) if flags.shape.is_empty() => {
-                (saved.shape().into(), saved.holds::<Complex64>())
+                (saved.shape().into(), saved.value_type().is_some_and(|value| value.is_complex()))
             }
             _ if flags.shape.is_empty() => (vec![8192], false),
             _ => (flags.shape.clone(), false),
         };
+        let mut value = if is_complex { ValueType::COMPLEX } else { ValueType::REAL };
+        if let count @ 2.. = flags.fields.len() {
+            value = value.coupled(count)?;
+            if saved.is_none() && (u0.is_none() || shape.pop() != Some(count)) {
+                return Err(format!("--fields names {count} fields, so --u0 must give an array with a last axis of {count}").into());
+            }
+        }
+        if !(1..=3).contains(&shape.len()) {
+            return Err(format!("the data has {} axes; it must have 1, 2 or 3", shape.len()).into());
+        }
         let saved = saved.filter(|saved| saved.shape().len() == shape.len());
         let lengths = for_each_axis(
             "--length",
@@ -87,124 +106,151 @@ impl Start {
         }
         let origin = saved.as_ref().map_or(vec![0.0; shape.len()], |saved| saved.origin().into());
         let tau = flags.dt.or(saved.map(|saved| saved.tau())).unwrap_or(0.01);
-        Ok(Self { shape, is_complex, lengths, origin, boundaries, tau, u0, v0 })
+        Ok(Self { shape, value, lengths, origin, boundaries, tau, u0, v0 })
     }
 
     /// The solver, and for `--tolerance` the error that its run will have. The initial arrays are
     /// freed on return.
-    pub(super) fn solver<V: Element, const D: usize>(
+    pub(super) fn solver(
         &self,
         machine: &impl Machine,
         flags: &Flags,
-    ) -> Result<(Solver<V, D>, Option<f64>), Failure>
-    where
-        Dim<[usize; D]>: Dimension,
-    {
-        let grid: Grid<D> =
-            machine.grid(self.shape[..].try_into()?, self.lengths[..].try_into()?)?;
-        let grid = grid
-            .with_boundaries(self.boundaries[..].try_into()?)?
-            .with_origin(self.origin[..].try_into()?)?;
-        machine
-            .agree(check_memory::<V>(self.shape.iter().product::<usize>() / machine.processes()))?;
-        let equation = equation(grid, flags.f, flags.bias)?.with_mass(flags.mass);
+    ) -> Result<(Run, Option<f64>), Failure> {
+        let domain = machine
+            .domain(&self.shape, &self.lengths)?
+            .with_boundaries(&self.boundaries)?
+            .with_origin(&self.origin)?;
+        let points = self.shape.iter().product::<usize>() / machine.processes();
+        machine.agree(check_memory(points.saturating_mul(self.value.components())))?;
+        let equation = equation(domain, &self.value, flags)?.with_masses(&[flags.mass]);
         let mut equation = equation.with_dealiasing(flags.dealias).with_damping(flags.damping);
         if let Some(path) = &flags.sponge {
-            let strength = ArrayFile::open(path, "sponge")
-                .map_err(Failure::from)
-                .and_then(|file| self.slab(&file, &grid));
-            equation = equation.with_sponge(&machine.agree(strength)?);
+            let read = || -> Result<_, Failure> {
+                let file = ArrayFile::open(path, "sponge")?;
+                if file.shape() != self.shape {
+                    return Err(format!(
+                        "an input has shape {:?}; it must have that of u, {:?}",
+                        file.shape(),
+                        self.shape
+                    )
+                    .into());
+                }
+                Ok(file.read::<f64>(domain.slab())?)
+            };
+            equation = equation.with_sponge(&machine.agree(read())?);
         }
-        let builder = |tau: f64| {
-            let builder = Solver::builder(equation.clone(), flags.scheme(), tau).shift(flags.shift);
-            flags.threads.into_iter().fold(builder, SolverBuilder::threads)
+        let builder = |scheme: Scheme, tau: f64| {
+            let builder = RunBuilder::new(equation.clone(), scheme, tau).shift(flags.shift);
+            flags.threads.into_iter().fold(builder, RunBuilder::threads)
         };
-        match &flags.resume {
-            Some(path) if flags.with_changes => {
-                return Ok((builder(self.tau).resume_with_changes(path)?, None));
-            }
-            Some(path) => return Ok((builder(self.tau).resume(path)?, None)),
-            None => {}
+        if let Some(path) = &flags.resume {
+            return Ok((resume(machine, flags, builder(flags.scheme(), self.tau), path)?, None));
         }
-        let (u0, v0) = if let Some(file) = &self.u0 {
-            let u0: ArrayD<V> = machine.agree(self.slab(file, &grid))?;
-            let v0 = self
-                .v0
-                .as_ref()
-                .map_or_else(|| Ok(u0.mapv(|_| 0.0.into())), |file| self.slab(file, &grid));
-            let v0 = machine.agree(v0)?;
-            self.check_end_points(machine, [&u0, &v0])?;
-            (u0, v0)
-        } else {
-            let (u0, v0) =
-                roughwave::data::rough(&grid, flags.rough.unwrap_or(1.5), flags.seed.unwrap_or(1))?;
-            (u0.mapv_into_any(Into::into).into_dyn(), v0.mapv_into_any(Into::into).into_dyn())
+        let [u0, v0] = self.data(machine, flags, &domain)?;
+        let Some(tolerance) = flags.tolerance else {
+            return Ok((builder(flags.scheme(), self.tau).start(&u0, &v0)?, None));
         };
-        let mut choice = (self.tau, None);
-        if let Some(tolerance) = flags.tolerance {
-            let longest_step = if flags.t_end.is_normal() { flags.t_end } else { self.tau };
-            let found =
-                builder(longest_step).solve_to_tolerance(&u0, &v0, flags.t_end, tolerance)?;
-            choice = (found.tau, Some(found.error_estimate));
-        }
-        Ok((builder(choice.0).start(&u0, &v0)?, choice.1))
+        let search =
+            builder(flags.scheme(), if flags.t_end.is_normal() { flags.t_end } else { self.tau });
+        let search = flags.norm.into_iter().fold(search, RunBuilder::norm);
+        let search = flags.most_steps.into_iter().fold(search, RunBuilder::most_steps);
+        let search = if flags.races() { search.choose_splitting() } else { search };
+        let found = search.solve_to_tolerance(&u0, &v0, flags.t_end, tolerance)?;
+        let (chosen, error) =
+            (builder(found.run.scheme().clone(), found.run.tau()), found.error_estimate);
+        drop(found);
+        Ok((chosen.start(&u0, &v0)?, Some(error)))
     }
 
-    fn slab<V: Element, const D: usize>(
+    fn data(
         &self,
-        file: &ArrayFile,
-        grid: &Grid<D>,
-    ) -> Result<ArrayD<V>, Failure> {
-        if file.shape() != self.shape {
-            return Err(format!(
-                "an input has shape {:?}; it must have that of u, {:?}",
-                file.shape(),
-                self.shape
-            )
-            .into());
-        }
-        Ok(file.read(grid.slab())?)
+        machine: &impl Machine,
+        flags: &Flags,
+        domain: &Domain,
+    ) -> Result<[Vec<f64>; 2], Failure> {
+        let Some(file) = &self.u0 else {
+            return Ok(domain.rough(flags.rough.unwrap_or(1.5), flags.seed.unwrap_or(1))?);
+        };
+        let read = |file: &ArrayFile| {
+            machine.agree(file.read_values(&self.value, domain.slab()).map_err(Failure::from))
+        };
+        let u0 = read(file)?;
+        let v0 = self.v0.as_ref().map_or_else(|| Ok(vec![0.0; u0.len()]), read)?;
+        self.check_end_points(machine, [&u0, &v0])?;
+        Ok([u0, v0])
     }
 
     /// Gives a notice if the data has its first point again at the end of a periodic axis.
-    fn check_end_points<V: Element>(
-        &self,
-        machine: &impl Machine,
-        data: [&ArrayD<V>; 2],
-    ) -> Result<(), Failure> {
+    fn check_end_points(&self, machine: &impl Machine, data: [&[f64]; 2]) -> Result<(), Failure> {
         for (axis, &points) in self.shape.iter().enumerate().filter(|(_, points)| **points > 3) {
             let jump = match self.boundaries[axis] {
                 Boundary::Periodic => 0.0,
                 Boundary::Jump(jump) => jump,
                 _ => continue,
             };
+            let stride = self.shape[axis + 1..].iter().product::<usize>() * self.value.components();
             // How far the last point and the second lie from the first.
             let (mut to_last, mut to_second) = (0.0_f64, 0.0_f64);
             for ((file, slab), jump) in [&self.u0, &self.v0].into_iter().zip(data).zip([jump, 0.0])
             {
-                let plane = |index: usize| match file {
-                    Some(file) if axis == 0 && machine.processes() > 1 => {
-                        machine.agree(file.read(index..index + 1).map_err(Failure::from))
+                let Some(file) = file else { continue };
+                let plane = |index: usize| -> Result<Vec<f64>, Failure> {
+                    if axis == 0 && machine.processes() > 1 {
+                        return machine.agree(
+                            file.read_values(&self.value, index..index + 1).map_err(Failure::from),
+                        );
                     }
-                    _ => Ok(slab.select(Axis(axis), &[index][..usize::from(file.is_some())])),
+                    Ok(slab.chunks(stride).skip(index).step_by(points).flatten().copied().collect())
                 };
                 let [first, second, last] = [plane(0)?, plane(1)?, plane(points - 1)?];
-                to_last = to_last.max(largest_gap(first.view(), last.view(), jump));
-                to_second = to_second.max(largest_gap(first.view(), second.view(), 0.0));
+                to_last = to_last.max(self.largest_gap(&first, &last, jump));
+                to_second = to_second.max(self.largest_gap(&first, &second, 0.0));
             }
             if to_last < 1e-4 * to_second {
                 machine.notice(&format!(
-                    "the data's last point along axis {axis} repeats its first; a periodic grid leaves \
+"the data's last point along axis {axis} repeats its first; a periodic grid leaves \
                      the end out, as numpy.linspace does with endpoint=False"
-                ));
+));
             }
         }
         Ok(())
     }
+
+    fn largest_gap(&self, a: &[f64], b: &[f64], jump: f64) -> f64 {
+        let jumps = [jump, if self.value.is_complex() { 0.0 } else { jump }].into_iter().cycle();
+        a.iter()
+            .zip(b)
+            .zip(jumps)
+            .fold(0.0, |largest, ((a, b), jump)| (b - a - jump).abs().max(largest))
+    }
 }
 
-fn largest_gap<V: Element>(a: ArrayViewD<'_, V>, b: ArrayViewD<'_, V>, jump: f64) -> f64 {
-    Zip::from(a).and(b).fold(0.0, |largest, &a, &b| (b - a - jump).abs().max(largest))
+fn resume(
+    machine: &impl Machine,
+    flags: &Flags,
+    builder: RunBuilder,
+    path: &Path,
+) -> Result<Run, Failure> {
+    if flags.with_changes {
+        let saved = machine.agree(Checkpoint::open(path).map_err(Failure::from))?;
+        if (saved.time_of_changes() - saved.time()).abs() > 1e-4 * saved.tau().abs() {
+            machine.notice(&format!(
+                "the changes act from t = {}, the last whole step of this older checkpoint",
+                saved.time_of_changes()
+            ));
+        }
+        return Ok(builder.resume_with_changes(path)?);
+    }
+    // The library takes the saved parameters, which would pass over --param.
+    let run = builder.resume(path)?;
+    let (saved, given) = (run.equation().parameters(), flags.param.iter().map(|(_, value)| value));
+    if !flags.param.is_empty() && !given.eq(saved) {
+        return Err(format!(
+            "the checkpoint has the parameters {saved:?}; give those, or use --with-changes"
+        )
+        .into());
+    }
+    Ok(run)
 }
 
 /// Whether an axis only pads the shape, as in a MATLAB vector of shape (1, n).
@@ -257,8 +303,8 @@ fn check_writable(path: &Path) -> Result<(), Failure> {
 }
 
 /// Refuses before the data is made, rather than after.
-fn check_memory<V>(points: usize) -> Result<(), Failure> {
-    let bytes = points.saturating_mul(PEAK_FIELDS * size_of::<V>());
+fn check_memory(numbers: usize) -> Result<(), Failure> {
+    let bytes = numbers.saturating_mul(PEAK_FIELDS * size_of::<f64>());
     let mut probe = Vec::<u8>::new();
     let granted = probe.try_reserve_exact(bytes);
     std::hint::black_box(&probe);

@@ -48,7 +48,7 @@ impl<R: Real> Discrete<R> {
         }
         Err(unsupported(
             "a force that changes in time at a Dirichlet wall, where most schemes would have order 1,",
-            "let it vanish at the walls, or use Neumann walls; in 1D, make that wall a driven one",
+            "let it vanish at the walls, or use Neumann walls",
         ))
     }
 

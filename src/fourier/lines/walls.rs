@@ -94,7 +94,7 @@ impl<R: Real> RealBasis<R> {
 
     pub(super) fn twist(&self, lines: &mut [Complex<R>]) {
         for line in lines.chunks_exact_mut(self.basis.len).filter(|_| self.is_twisted()) {
-            line.iter_mut().zip(&self.factors).for_each(|(entry, factor)| *entry = *entry * factor);
+            line.iter_mut().zip(&self.factors).for_each(|(entry, factor)| *entry *= factor);
         }
     }
 
@@ -115,8 +115,8 @@ impl<R: Real> RealBasis<R> {
                 if FORWARD {
                     *coefficient = factor * fft[a] + factor.conj() * fft[b];
                 } else {
-                    fft[a] = fft[a] + factor * *coefficient;
-                    fft[b] = fft[b] + factor.conj() * *coefficient;
+                    fft[a] += factor * *coefficient;
+                    fft[b] += factor.conj() * *coefficient;
                 }
             }
         }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::modes::{CELLS_OF_REAL, Four};
 use super::tree::{Angle, Block, Part, Split, Tree};
-use crate::elementary::{cos, each_index, in_vectors, sin};
+use crate::elementary::{cos, in_vectors, sin};
 use crate::value::Real;
 use crate::value::quad::{Cell, QUAD};
 
@@ -282,28 +282,26 @@ fn phases(angles: &[Angle]) -> Vec<[f64; 2]> {
         &mut phases[..],
         #[inline(always)]
         |(), phases, pass| {
-            each_index::<f64>(
-                pass,
-                phases.len(),
-                #[inline(always)]
-                |at| {
-                    let [part, whole] = phases[at];
-                    let quarters = (4.0 * part / whole.max(1.0) + 0.5).floor();
-                    let rest = FRAC_PI_2 * ((4.0 * part - quarters * whole) / whole.max(1.0));
-                    let (cos, sin, quadrant) =
-                        (cos(rest), sin(rest), quarters - 4.0 * (quarters / 4.0).floor());
-                    let (cos, sin) =
-                        if quadrant == 1.0 || quadrant == 3.0 { (-sin, cos) } else { (cos, sin) };
-                    let sign = if whole == 0.0 {
-                        f64::NAN
-                    } else if quadrant >= 2.0 {
-                        -1.0
-                    } else {
-                        1.0
-                    };
-                    phases[at] = [sign * cos, sign * sin];
-                },
-            )
+            for phase in phases {
+                let [part, whole] = *phase;
+                let quarters = (4.0 * part / whole.max(1.0) + 0.5).floor();
+                let rest = FRAC_PI_2 * ((4.0 * part - quarters * whole) / whole.max(1.0));
+                let [cos, sin] = pass.compute::<f64, _>(
+                    #[inline(always)]
+                    || [cos(rest), sin(rest)],
+                );
+                let quadrant = quarters - 4.0 * (quarters / 4.0).floor();
+                let (cos, sin) =
+                    if quadrant == 1.0 || quadrant == 3.0 { (-sin, cos) } else { (cos, sin) };
+                let sign = if whole == 0.0 {
+                    f64::NAN
+                } else if quadrant >= 2.0 {
+                    -1.0
+                } else {
+                    1.0
+                };
+                *phase = [sign * cos, sign * sin];
+            }
         },
     );
     phases

@@ -194,6 +194,16 @@ impl Graph {
     }
 
     pub(crate) fn scaled(&mut self, factor: f64, x: Id) -> Id {
+        if let Node::Product([a, b]) = self.nodes[x.0].0 {
+            for (constant, rest) in [(a, b), (b, a)] {
+                // A sign or a power of two merges without rounding.
+                if let Some(inner) =
+                    self.as_constant(constant).filter(|_| factor.abs().log2().fract() == 0.0)
+                {
+                    return self.scaled(factor * inner, rest);
+                }
+            }
+        }
         let factor = self.constant(factor);
         self.product(factor, x)
     }
@@ -268,7 +278,7 @@ impl Graph {
     }
 
     /// The rates of `roots`, when the inputs have the rates that `seed` gives.
-    pub(super) fn rates(&mut self, roots: &[Id], seed: &dyn Fn(&mut Self, Input) -> Id) -> Vec<Id> {
+    pub(crate) fn rates(&mut self, roots: &[Id], seed: &dyn Fn(&mut Self, Input) -> Id) -> Vec<Id> {
         let mut rates = vec![ZERO; self.nodes.len()];
         for id in self.needed(roots, |_| false) {
             let rate = |operand: Id| rates[operand.0];

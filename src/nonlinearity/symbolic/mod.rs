@@ -88,7 +88,7 @@ impl<R: Real> Symbolic<R> {
         let outputs: Vec<Id> =
             terms.iter().flat_map(|&term| self.formulas.term(&mut graph, term)).collect();
         let Some(stretches) = &self.stretches else {
-            return (Tape::new(&mut graph, &outputs, &[]), Vec::new());
+            return (Tape::new::<R>(&mut graph, &outputs, &[]), Vec::new());
         };
         let is_fixed = |id: Id| graph.nodes[id.0].1 == Reach { position: true, ..Reach::default() };
         let fixed: Vec<Id> = graph
@@ -98,7 +98,7 @@ impl<R: Real> Symbolic<R> {
             .take(MOST_STORED)
             .collect();
         let stored = fixed.iter().map(|&id| {
-            let tape = Tape::new(&mut graph, &[id], &[]);
+            let tape = Tape::new::<R>(&mut graph, &[id], &[]);
             let mut values = vec![R::zero(); stretches.iter().map(|stretch| stretch.len).sum()];
             for &stretch in stretches {
                 let outputs = [&mut values[stretch.offset..][..stretch.len], &mut []];
@@ -107,7 +107,7 @@ impl<R: Real> Symbolic<R> {
             values
         });
         let stored = stored.collect();
-        (Tape::new(&mut graph, &outputs, &fixed), stored)
+        (Tape::new::<R>(&mut graph, &outputs, &fixed), stored)
     }
 }
 

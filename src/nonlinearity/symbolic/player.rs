@@ -7,7 +7,7 @@ use fearless_simd::Level;
 
 use super::graph::{Function, Id, Input, chosen};
 use super::tape::{Affine, Operation, Row, Tape, Work};
-use crate::elementary::{cosh, each_index, exp, in_vectors, ln, quick, sinh, tanh};
+use crate::elementary::{cosh, exp, in_vectors, ln, quick, sinh, tanh};
 use crate::fourier::PIECE_POINTS;
 use crate::nonlinearity::Piece;
 use crate::simd::{array, dispatch};
@@ -19,9 +19,12 @@ struct Line([f64; PIECE_POINTS]);
 
 static ZEROS: Line = Line([0.0; PIECE_POINTS]);
 
+/// An operation takes its targets out while it writes them.
+type Temporaries = Vec<Option<Box<Line>>>;
+
 thread_local! {
-    /// The numbers, and the temporaries. An operation takes its targets out while it writes them.
-    static MEMORY: RefCell<(Vec<f64>, Vec<Option<Box<Line>>>)> = const { RefCell::new((Vec::new(), Vec::new())) };
+    /// The numbers, and the temporaries.
+    static MEMORY: RefCell<(Vec<f64>, Temporaries)> = const { RefCell::new((Vec::new(), Vec::new())) };
 }
 
 /// A row with its offset and factor.
@@ -29,6 +32,19 @@ type Source<'a, R> = (&'a [R], [R; 2]);
 type Target<'a, R> = (&'a mut [R], [R; 2]);
 
 impl Tape {
+    /// Sets the entries of `values` that belong to its numbers.
+    pub(super) fn work_out<R: Real>(&self, time: f64, parameters: &[f64], values: &mut Vec<f64>) {
+        values.resize(values.len().max(self.numbers.last().map_or(0, |(id, _)| id.0 + 1)), 0.0);
+        let input = |input| match input {
+            Input::Time => time,
+            Input::Parameter(index) => parameters.get(index).copied().unwrap_or(f64::NAN),
+            _ => R::min_positive_value().widen().cbrt(),
+        };
+        for &(id, node) in &self.numbers {
+            values[id.0] = node.value(|operand| values[operand.0], input);
+        }
+    }
+
     /// The `outputs` are the rows of the first slice, and then those of the second.
     pub(super) fn play<R: Real>(
         &self,
@@ -38,43 +54,45 @@ impl Tape {
         outputs: [&mut [R]; 2],
     ) {
         MEMORY.with_borrow_mut(|(numbers, lines)| {
-            numbers
-                .resize(numbers.len().max(self.numbers.last().map_or(0, |(id, _)| id.0 + 1)), 0.0);
             lines.resize_with(lines.len().max(self.temporaries), || Some(ZEROS.clone().into()));
-            let input = |input| match input {
-                Input::Time => piece.time,
-                Input::Parameter(index) => piece.parameters.get(index).copied().unwrap_or(f64::NAN),
-                _ => (R::min_positive_value().widen().ln() / 3.0).exp(),
-            };
-            for &(id, node) in &self.numbers {
-                numbers[id.0] = node.value(|operand| numbers[operand.0], input);
-            }
+            let numbers = self.constants.as_ref().unwrap_or_else(|| {
+                self.work_out::<R>(piece.time, piece.parameters, numbers);
+                numbers
+            });
             let (len, [first, second]) = (piece.len(), outputs);
             let number = |id: Id| R::of(numbers[id.0]);
-            for operation @ Operation { sources, targets, .. } in &self.operations {
-                let row_of = |index: usize| targets.get(index).map(|target| target.row);
-                let mut taken = [0, 1].map(|index| match row_of(index) {
-                    Some(Row::Temporary(place)) => lines[place].take(),
-                    _ => None,
-                });
-                let mut written = taken.each_mut().map(|line| match line {
-                    Some(line) => &mut cast_slice_mut(&mut line.0)[..len],
-                    None => &mut [][..],
-                });
-                if targets.iter().any(|target| matches!(target.row, Row::Output(_))) {
-                    for (index, row) in
-                        first.chunks_mut(len).chain(second.chunks_mut(len)).enumerate()
-                    {
-                        if let Some(place) =
-                            (0..2).find(|&place| row_of(place) == Some(Row::Output(index)))
-                        {
-                            written[place] = row;
+            let scaling = |affine: &Affine| {
+                [number(affine.offset_and_factor[0]), number(affine.offset_and_factor[1])]
+            };
+            for Operation { work, sources, targets } in &self.operations {
+                let (mut taken, mut written): ([Option<Box<Line>>; 2], [Target<'_, R>; 2]) =
+                    Default::default();
+                let mut rows = first.chunks_mut(len).chain(second.chunks_mut(len)).enumerate();
+                let mut wanted = [usize::MAX; 2];
+                for (((target, taken), written), wanted) in
+                    targets.iter().zip(&mut taken).zip(&mut written).zip(&mut wanted)
+                {
+                    written.1 = scaling(target);
+                    match target.row {
+                        Row::Temporary(place) => {
+                            written.0 = &mut cast_slice_mut(
+                                &mut taken.insert(lines[place].take().expect("it is idle")).0,
+                            )[..len]
                         }
+                        Row::Output(index) => *wanted = index,
+                        _ => unreachable!("no other row is written"),
                     }
                 }
-                let source = |index: usize| {
-                    let Affine { row, offset_and_factor } = sources[index];
-                    let row = match row {
+                while let Some((index, row)) = (wanted != [usize::MAX; 2])
+                    .then(|| rows.find(|(index, _)| wanted.contains(index)))
+                    .flatten()
+                {
+                    let place = usize::from(wanted[1] == index);
+                    (written[place].0, wanted[place]) = (row, usize::MAX);
+                }
+                let mut read: [Source<'_, R>; 4] = Default::default();
+                for (source, read) in sources.iter().zip(&mut read) {
+                    let row = match source.row {
                         Row::Operand(which, component) => &operands[which][component * len..],
                         Row::Stored(index) => &stored[index][piece.stretch.offset..],
                         Row::Temporary(place) => {
@@ -82,21 +100,12 @@ impl Tape {
                         }
                         Row::Zero | Row::Output(_) => cast_slice(&ZEROS.0),
                     };
-                    (&row[..len], offset_and_factor.map(number))
-                };
-                let [a, b] = written;
-                let scaling =
-                    |index: usize| targets[index % targets.len()].offset_and_factor.map(number);
-                perform(
-                    &operation.work,
-                    piece,
-                    &number,
-                    &source,
-                    [(a, scaling(0)), (b, scaling(1))],
-                );
-                for (line, target) in taken.into_iter().zip(targets) {
+                    *read = (&row[..len], scaling(source));
+                }
+                perform(work, piece, &number, read, written);
+                for (line, target) in taken.iter_mut().zip(targets) {
                     if let Row::Temporary(place) = target.row {
-                        lines[place] = line;
+                        lines[place] = line.take();
                     }
                 }
             }
@@ -104,16 +113,24 @@ impl Tape {
     }
 }
 
-fn perform<'a, R: Real>(
+#[inline(always)]
+fn perform<R: Real>(
     work: &Work,
     piece: Piece<'_>,
     number: &dyn Fn(Id) -> R,
-    source: &dyn Fn(usize) -> Source<'a, R>,
+    sources: [Source<'_, R>; 4],
     [target, second]: [Target<'_, R>; 2],
 ) {
+    // The commonest loops have a second form, without the offsets and the sources' factors.
+    let is_plain = |count: usize| {
+        sources[..count].iter().all(|source| source.1 == [R::zero(), R::one()])
+            && target.1[0].is_zero()
+            && second.1[0].is_zero()
+    };
+    let (source, is_plain) = (|index: usize| sources[index], [is_plain(1), is_plain(2)]);
     macro_rules! each {
-        ([$($name:ident),*] => $value:expr) => {
-            map(std::array::from_fn(source), [target], #[inline(always)] |[$($name),*]: [R; _]| [$value])
+        ($($plain:literal)? [$($name:ident),*] => $value:expr) => {
+            map::<_, _, _, { $($plain ||)? false }>(std::array::from_fn(source), [target], #[inline(always)] |[$($name),*]: [R; _]| [$value])
         };
     }
     match *work {
@@ -125,12 +142,20 @@ fn perform<'a, R: Real>(
                 .for_each(|(at, x)| *x = offset + factor * R::of(piece.position(at)[axis]));
         }
         Work::Polynomial(ref coefficients) => horner(coefficients, number, source(0).0, target),
-        Work::SinAndCos => map(
+        Work::SinAndCos if is_plain[0] => map::<_, _, _, true>(
             [source(0)],
             [target, second],
             #[inline(always)]
             |[x]| [quick::<R, false>(x), quick::<R, true>(x)],
         ),
+        Work::SinAndCos => map::<_, _, _, false>(
+            [source(0)],
+            [target, second],
+            #[inline(always)]
+            |[x]| [quick::<R, false>(x), quick::<R, true>(x)],
+        ),
+        Work::Apply(Function::Sin) if is_plain[0] => each!(true [x] => quick::<R, false>(x)),
+        Work::Product if is_plain[1] => each!(true [a, b] => a * b),
         Work::Sum => each!([a, b] => a + b),
         Work::Product => each!([a, b] => a * b),
         Work::Choice => each!([a, b, c, d] => chosen([a, b, c, d])),
@@ -152,7 +177,7 @@ fn perform<'a, R: Real>(
 }
 
 #[inline(never)]
-fn map<R: Real, const K: usize, const M: usize>(
+fn map<R: Real, const K: usize, const M: usize, const PLAIN: bool>(
     sources: [Source<'_, R>; K],
     mut targets: [Target<'_, R>; M],
     function: impl Fn([R; K]) -> [R; M] + Copy,
@@ -171,20 +196,18 @@ fn map<R: Real, const K: usize, const M: usize>(
             let (first, rest) = targets.split_at_mut(1);
             let (first, last) =
                 (&mut first[0].0[..len], if M > 1 { &mut rest[0].0[..len] } else { &mut [] });
-            each_index::<R>(
-                pass,
-                len,
-                #[inline(always)]
-                |at| {
-                    let values = function(
-                        array!(K, j => sources[j].1[0] + sources[j].1[1] * sources[j].0[at]),
-                    );
-                    first[at] = scalings[0][0] + scalings[0][1] * values[0];
-                    if M > 1 {
-                        last[at] = scalings[M - 1][0] + scalings[M - 1][1] * values[M - 1];
-                    }
-                },
-            )
+            for at in 0..len {
+                let arguments = array!(K, j => if PLAIN { sources[j].0[at] } else { sources[j].1[0] + sources[j].1[1] * sources[j].0[at] });
+                let values = pass.compute::<R, _>(
+                    #[inline(always)]
+                    || function(arguments),
+                );
+                let scaled = array!(M, j => if PLAIN { scalings[j][1] * values[j] } else { scalings[j][0] + scalings[j][1] * values[j] });
+                first[at] = scaled[0];
+                if M > 1 {
+                    last[at] = scaled[M - 1];
+                }
+            }
         },
     );
 }

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::graph::{Function, Graph, Id, Input, Node, ONE, Reach, ZERO};
+use crate::value::Real;
 
 const HIGHEST_DEGREE: usize = 32;
 
@@ -53,6 +54,8 @@ pub(super) struct Operation {
 pub(super) struct Tape {
     /// The nodes that are the same at all points, operands first.
     pub(super) numbers: Vec<(Id, Node)>,
+    /// Their values, unless they depend on the time or the parameters.
+    pub(super) constants: Option<Vec<f64>>,
     pub(super) operations: Vec<Operation>,
     pub(super) temporaries: usize,
 }
@@ -82,7 +85,7 @@ impl From<Row> for Polynomial {
 
 impl Tape {
     /// Writes the `outputs`, and takes the nodes that are `stored` from their rows.
-    pub(super) fn new(graph: &mut Graph, outputs: &[Id], stored: &[Id]) -> Self {
+    pub(super) fn new<R: Real>(graph: &mut Graph, outputs: &[Id], stored: &[Id]) -> Self {
         let is_number = |graph: &Graph, id: Id| {
             matches!(graph.nodes[id.0].1, Reach { field: false, position: false, .. })
         };
@@ -109,6 +112,15 @@ impl Tape {
             .into_iter()
             .map(|id| (id, graph.nodes[id.0].0))
             .collect();
+        if !tape
+            .numbers
+            .iter()
+            .any(|(_, node)| matches!(node, Node::Input(Input::Time | Input::Parameter(_))))
+        {
+            let mut values = Vec::new();
+            tape.work_out::<R>(f64::NAN, &[], &mut values);
+            tape.constants = Some(values);
+        }
         tape.reuse_temporaries();
         tape
     }

@@ -29,6 +29,9 @@ fn levels(neighbour: Neighbour) -> impl Iterator<Item = (Level, [&'static str; 2
 /// Those of the state shown, if that lies between two steps.
 const SHOWN: [&str; 2] = ["u_shown", "v_shown"];
 
+/// The member with the formula of a force from text.
+const TEXT: &str = "force_text";
+
 impl<R: Real> Run<R> {
     /// As [`Solver::save`](crate::Solver::save).
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
@@ -67,6 +70,9 @@ impl<R: Real> Run<R> {
         for Setting { name, values, .. } in discrete.settings() {
             writer = writer.list(name, &values)?;
         }
+        if let Some(text) = self.equation().text() {
+            writer = writer.list(TEXT, text.as_bytes())?;
+        }
         let shown = matches!(self.shown, Shown::Side(_)).then_some((Level::Spare, SHOWN));
         let states = levels(self.neighbour)
             .chain(shown)
@@ -94,6 +100,12 @@ impl<R: Real> RunBuilder<R> {
         let (domain, ranks) = (self.equation.domain, self.equation.domain.ranks);
         let mut reader = ranks.agree(Reader::open(path))?;
         let mut saved = ranks.agree(Checkpoint::read(&mut reader))?;
+        if self.chooses_splitting {
+            let [warped, plain] = super::tolerance::splittings();
+            return self
+                .trying(&if saved.scheme == plain.to_string() { plain } else { warped }, self.tau)
+                .resume_from(path, may_differ);
+        }
         same("shape", &saved.shape, &domain.shape())?;
         same("list of lengths", &saved.lengths, &domain.each(|axis| axis.length))?;
         same("origin", &saved.origin, &domain.each(|axis| axis.origin))?;
@@ -161,6 +173,12 @@ impl<R: Real> RunBuilder<R> {
             return pairs.try_for_each(|(setting, saved)| {
                 mismatch(setting.name, setting.difference(&[saved], 0.0))
             });
+        }
+        if let Some(given) = self.equation.text().filter(|_| reader.member(TEXT).is_ok()) {
+            let text: Vec<u8> = ranks.agree(reader.list(TEXT))?;
+            let [saved, given] = [&*String::from_utf8_lossy(&text), given]
+                .map(|text| text.replace(char::is_whitespace, ""));
+            same("text of the force", &saved, &given)?;
         }
         discrete.set_parameters(&saved.parameters)?;
         discrete.settings().into_iter().try_for_each(|setting| {

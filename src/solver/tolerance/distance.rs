@@ -1,9 +1,10 @@
-//! How far the results of two runs lie apart.
+//! How far the results of runs lie apart.
 
 use std::f64::consts::PI;
 
 use ndarray::Array2;
 
+use crate::grid::Spectra;
 use crate::solver::Run;
 use crate::value::{Real, epsilon};
 
@@ -12,41 +13,59 @@ const NEGLIGIBLE: f64 = 1e-3;
 
 /// The end of a run.
 pub(super) struct Snapshot<R> {
-    spectra: [Array2<R>; 2],
-    /// What errors in u and in v are relative to.
+    state: [Array2<R>; 2],
+    spectra: Spectra<R>,
+    /// The Sobolev indices of u and v, and what their errors are relative to.
+    indices: [f64; 2],
     scales: [f64; 2],
-    /// The size in H¹ of the noise that a transform adds to u.
-    noise: f64,
+    /// The relative error that all runs share, and that their distance therefore hides.
+    pub(super) round_off: f64,
 }
 
 impl<R: Real> Snapshot<R> {
-    pub(super) fn of(run: &Run<R>) -> Self {
-        let (grid, spectra, [u, v]) =
-            (run.discrete.domain(), &run.discrete.spectra[0], run.whole_state());
-        let (u, v) = (u.view(), v.view());
-        let norms = [spectra.norm(u, 1.0), spectra.norm(v, 0.0)];
+    /// It is measured in Hˢ × Hˢ⁻¹.
+    pub(super) fn of(run: &Run<R>, s: f64) -> Self {
+        let (spectra, state, indices) =
+            (run.discrete.spectra[1].clone(), run.whole_state(), [s, s - 1.0]);
+        let norms = [0, 1].map(|part| spectra.norm(state[part].view(), indices[part]));
         let larger = norms[0].max(norms[1]).max(f64::MIN_POSITIVE);
+        let scales = norms.map(|norm| if norm < NEGLIGIBLE * larger { larger } else { norm });
+        // A transform adds noise to u, or to u less its background, which may be larger.
+        let mut size = spectra.norm(state[0].view(), 0.0);
+        if run.discrete.collocation.has_background() {
+            size = size.max(spectra.norm(run.state()[0], 0.0));
+        }
         let highest_wavenumber =
-            grid.each(|axis| PI / axis.spacing()).into_iter().fold(1.0, f64::hypot);
+            spectra.domain.each(|axis| PI / axis.spacing()).into_iter().fold(1.0, f64::hypot);
+        let underflow = if size > 0.0 { R::min_positive_value().widen() } else { 0.0 };
+        let noise = (epsilon::<R>() * size).max(underflow) * highest_wavenumber.powf(s.max(0.0));
         Self {
-            spectra: [u.to_owned(), v.to_owned()],
-            scales: norms.map(|norm| if norm < NEGLIGIBLE * larger { larger } else { norm }),
-            noise: epsilon::<R>() * highest_wavenumber * spectra.norm(u, 0.0),
+            round_off: scales.iter().map(|scale| noise / scale).sum(),
+            state,
+            spectra,
+            indices,
+            scales,
         }
     }
 
-    /// The relative error that all runs share, and that their distance therefore hides.
-    pub(super) fn round_off(&self) -> f64 {
-        self.scales.iter().map(|scale| self.noise / scale).sum()
+    /// The distance between a `part` of two snapshots, in this one's scale.
+    fn between(&self, part: usize, [a, b]: [&Self; 2]) -> f64 {
+        self.spectra.norm((&a.state[part] - &b.state[part]).view(), self.indices[part])
+            / self.scales[part]
     }
 
-    /// The relative distance to the state of `run`.
-    pub(super) fn distance_to(&self, run: &Run<R>) -> f64 {
-        let others = run.whole_state();
-        let part = |index: usize, s: f64| {
-            let difference = &self.spectra[index] - &others[index];
-            run.discrete.spectra[0].norm(difference.view(), s) / self.scales[index]
-        };
-        part(0, 1.0) + part(1, 0.0)
+    pub(super) fn distance_to(&self, other: &Self) -> f64 {
+        self.between(0, [self, other]) + self.between(1, [self, other])
+    }
+
+    /// The cosine of the angle between the two changes that led here from the `first` through the `second`.
+    pub(super) fn alignment(&self, first: &Self, second: &Self) -> f64 {
+        let mut products = [0.0; 3];
+        for part in 0..2 {
+            let [a, b, c] = [[first, second], [second, self], [first, self]]
+                .map(|pair| self.between(part, pair).powi(2));
+            products = [products[0] + a, products[1] + b, products[2] + (c - a - b) / 2.0];
+        }
+        products[2] / products[0].sqrt() / products[1].sqrt()
     }
 }

@@ -1,13 +1,18 @@
 //! Choosing τ for a tolerance, by comparing whole runs.
 
 mod distance;
+mod race;
 mod search;
 
+pub(super) use race::splittings;
+
 use super::{Run, RunBuilder};
+use crate::equation::Discrete;
 use crate::error::{Error, Result, require, require_finite};
-use crate::schemes::{Scheme, WarpedGauss};
+use crate::schemes::Scheme;
 use crate::value::{Real, epsilon};
 use distance::Snapshot;
+use race::{HANDICAP, resonates};
 use search::Search;
 
 /// The share of a tolerance that is left to the run against which another scheme is held.
@@ -15,6 +20,12 @@ const REFERENCE_SHARE: f64 = 0.4;
 
 /// The least steps of a run under a drive. Coarser runs could all step over a pulse, and agree.
 const DRIVEN_STEPS: f64 = 256.0;
+
+/// The first run resolves the slowest mode, unless that takes more steps than this.
+const MASSIVE_STEPS: f64 = 1024.0;
+
+/// The losing splitting keeps up while its runs are this many times shorter than the last will be.
+const RIVALRY: f64 = 12.0;
 
 /// A [`Solution`](crate::Solution) with a [`Run`].
 #[derive(Clone, Debug)]
@@ -41,92 +52,195 @@ impl<R: Real> RunBuilder<R> {
         require_finite("the final time", end - self.start_time)?;
         require("the tolerance", tolerance, 0.0 < tolerance && tolerance < 1.0, "between 0 and 1")?;
         self.equation.check_fields(["u0", "v0"], [u0, v0])?;
-        let discrete =
-            Self { tau: 1e-30_f64.copysign(end - self.start_time), ..self.clone() }.discrete()?;
-        let start = |scheme: &Scheme, tau: f64| {
-            Self { scheme: scheme.clone(), tau, ..self.clone() }
-                .start_on(discrete.clone(), [u0, v0])
-        };
-        let (span, longest) = (end - self.start_time, self.tau.abs());
+        let (span, data) = (end - self.start_time, [u0, v0]);
         // A step so short that no scheme can refuse it.
-        let mut run = start(&self.scheme, longest.min(1e-30).copysign(span))?;
+        let probing = self.trying(&self.scheme, self.tau.abs().min(1e-30).copysign(span));
+        let discrete = probing.discrete()?;
+        let mut run = probing.start_on(discrete.clone(), data)?;
         if span == 0.0 {
-            let run = start(&self.scheme, self.tau).unwrap_or(run);
+            let run = self.trying(&self.scheme, self.tau).start_on(discrete, data).unwrap_or(run);
             return Ok(Found { run, error_estimate: 0.0, ffts: 0 });
         }
-        let (rate, frequency) = (run.nonlinear_rate(), run.engine.flow.highest_frequency());
-        let is_driven = run.discrete.collocation.kernel.nature().depends_on_time;
-        let longest = if is_driven { longest.min(span.abs() / DRIVEN_STEPS) } else { longest };
+        let (rate, flow) = (run.nonlinear_rate(), &run.engine.flow);
+        let phases = [rate, flow.range(flow.shift)[0].max(0.0).sqrt(), flow.highest_frequency()]
+            .map(|rate| rate * span.abs());
         drop(run);
-        let meet = |scheme: &Scheme, aim: f64, reference: Option<&Found<R>>| {
-            let stable = scheme.stability_bound().map_or(0.0, |phase| 1.05 / phase);
-            let pace = (stable * frequency.hypot(rate))
-                .max(rate)
-                .max(longest.recip())
-                .max(0.55 * self.equation.damping);
-            let order =
-                if self.equation.sponge.is_some() { scheme.order().min(2) } else { scheme.order() };
-            let search = Search::new(aim, order, span.abs(), pace, frequency)?;
-            try_runs(search, &|steps| start(scheme, span / steps as f64), end, reference)
+        // f has passed its checks.
+        let mut trials = Trials {
+            builder: self.clone().check_nonlinearity(false),
+            discrete,
+            data,
+            end,
+            phases,
+            ffts: 0,
         };
 
-        let ours = Scheme::from(WarpedGauss);
-        if self.scheme.to_string() == ours.to_string() {
-            return meet(&self.scheme, tolerance, None);
-        }
-        // All coarse runs of a scheme can share an error. ETDRK4, for one, hardly lets f act on the
-        // waves that its step does not resolve. So other schemes are held against ours.
-        let reference =
-            meet(&ours, REFERENCE_SHARE * tolerance, None).map_err(|error| match error {
-                Error::ToleranceOutOfReach { best, steps, reason, needs_more_steps, .. } => {
-                    Error::ToleranceOutOfReach {
-                        tolerance,
-                        best: best / REFERENCE_SHARE,
-                        steps,
-                        reason,
-                        needs_more_steps,
+        let ([warped, plain], name) = (splittings(), self.scheme.to_string());
+        let is_splitting = [warped.to_string(), plain.to_string()].contains(&name);
+        let (mut run, error_estimate) = if self.chooses_splitting {
+            trials.meet(&[warped, plain], tolerance)?
+        } else if is_splitting {
+            trials.meet(std::slice::from_ref(&self.scheme), tolerance)?
+        } else {
+            // All coarse runs of a scheme can share an error. ETDRK4, for one, hardly lets f act on the
+            // waves that its step does not resolve. So other schemes are held against ours.
+            let reference = trials.meet(&[warped, plain], REFERENCE_SHARE * tolerance).map_err(
+                |mut error| {
+                    if let Error::ToleranceOutOfReach { tolerance: aim, best, .. } = &mut error {
+                        (*aim, *best) = (tolerance, *best / REFERENCE_SHARE);
                     }
-                }
-                other => other,
-            })?;
-        meet(&self.scheme, tolerance, Some(&reference))
+                    error
+                },
+            )?;
+            trials.meet_against(&self.scheme, tolerance, reference)?
+        };
+        run.changes = self.checks_nonlinearity.then_some(0);
+        Ok(Found { run, error_estimate, ffts: trials.ffts })
     }
 }
 
-/// Runs to `end` with the numbers of steps that `search` asks for, until it is content.
-fn try_runs<R: Real>(
-    mut search: Search,
-    start: &dyn Fn(u64) -> Result<Run<R>>,
+/// Runs of one problem.
+struct Trials<'a, R: Real> {
+    builder: RunBuilder<R>,
+    discrete: Discrete<R>,
+    data: [&'a [R]; 2],
     end: f64,
-    reference: Option<&Found<R>>,
-) -> Result<Found<R>> {
-    search.check_round_off(8.0 * epsilon::<R>())?;
-    let mut ffts = reference.map_or(0, |reference| reference.ffts);
-    let reference = reference.map(|known| (Snapshot::of(&known.run), known.error_estimate));
-    let mut previous: Option<Snapshot<R>> = None;
-    loop {
-        let mut run = start(search.next_steps()?)?;
-        let outcome = run.advance_to(end);
-        ffts += run.fft_count();
-        let estimate = match (outcome, &reference) {
-            (Ok(()), Some((reference, margin))) => {
-                search.note_error(reference.distance_to(&run), *margin)
+    /// By how much f, the slowest mode and the fastest one turn in a run.
+    phases: [f64; 3],
+    ffts: u64,
+}
+
+/// A scheme, its search, and its last two results.
+struct Contender<'a, R> {
+    scheme: &'a Scheme,
+    search: Search,
+    ends: Vec<Snapshot<R>>,
+}
+
+/// A run at the end, and the estimate of its error.
+type Met<R> = (Run<R>, f64);
+
+impl<R: Real> Trials<'_, R> {
+    fn span(&self) -> f64 {
+        self.end - self.builder.start_time
+    }
+
+    fn search(&self, scheme: &Scheme, tolerance: f64) -> Result<Search> {
+        let ([nonlinear, slowest, fastest], equation, span) =
+            (self.phases, &self.builder.equation, self.span().abs());
+        let least_steps = [
+            scheme.stability_bound().map_or(0.0, |phase| 1.05 / phase) * fastest.hypot(nonlinear),
+            nonlinear,
+            (slowest / 2.0).min(MASSIVE_STEPS),
+            span / self.builder.tau.abs(),
+            0.55 * equation.damping * span,
+            if equation.depends_on_time() { DRIVEN_STEPS } else { 0.0 },
+        ];
+        let order = if equation.sponge.is_some() { scheme.order().min(2) } else { scheme.order() };
+        let search = Search::new(
+            tolerance,
+            order,
+            [least_steps.into_iter().fold(0.0, f64::max), self.builder.most_steps as f64],
+            fastest,
+        );
+        search.check_round_off(8.0 * epsilon::<R>())?;
+        // Each radian that f turns adds about 1e-3·(τ·rate)⁴ to the error of even the best scheme.
+        search.allow(nonlinear * (1e-3 * nonlinear / tolerance).powf(0.25)).map(|()| search)
+    }
+
+    /// The inner error is one that more steps might avoid.
+    fn run(&mut self, scheme: &Scheme, steps: u64) -> Result<Result<Run<R>>> {
+        let mut run = self
+            .builder
+            .trying(scheme, self.span() / steps as f64)
+            .start_on(self.discrete.clone(), self.data)?;
+        let outcome = self.builder.advance(&mut run, self.end);
+        self.ffts += run.fft_count();
+        match outcome {
+            Err(refusal) if !refusal.is_failed_run() => Err(refusal),
+            outcome => Ok(outcome.map(|()| run)),
+        }
+    }
+
+    /// Compares runs of a splitting with each other. Of two, the one whose runs agree better goes on.
+    fn meet(&mut self, schemes: &[Scheme], tolerance: f64) -> Result<Met<R>> {
+        let search = self.search(&schemes[0], tolerance)?;
+        let mut contenders: Vec<_> = schemes
+            .iter()
+            .map(|scheme| Contender { scheme, search: search.clone(), ends: Vec::new() })
+            .collect();
+        let plain = splittings()[1].to_string();
+        loop {
+            let (planned, span) = (contenders[0].search.planned_steps()?, self.span());
+            let may_resonate =
+                contenders.iter().any(|contender| contender.scheme.to_string() == plain);
+            let is_calm =
+                |steps: &u64| !(may_resonate && resonates(&self.discrete, span / *steps as f64));
+            let steps = (planned..=planned + 2 + planned / 4).find(is_calm).unwrap_or(planned);
+            for index in 0..contenders.len() {
+                let leader = &contenders[0].search;
+                if index > 0 && leader.runs() > 2 && RIVALRY * steps as f64 > leader.foreseen {
+                    contenders.truncate(1);
+                } else if let Some(met) = self.try_steps(&mut contenders[index], steps)? {
+                    return Ok(met);
+                }
             }
-            (Ok(()), None) => {
-                let distance = previous.take().map(|previous| previous.distance_to(&run));
-                let round_off = previous.insert(Snapshot::of(&run)).round_off();
-                search.check_round_off(round_off)?;
-                search.note_run(distance, round_off)
+            let score = |contender: &Contender<'_, R>| {
+                contender.search.distance()
+                    * if contender.scheme.to_string() == plain { HANDICAP } else { 1.0 }
+            };
+            contenders.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        }
+    }
+
+    fn try_steps(
+        &mut self,
+        Contender { scheme, search, ends }: &mut Contender<'_, R>,
+        steps: u64,
+    ) -> Result<Option<Met<R>>> {
+        let run = match self.run(scheme, steps)? {
+            Ok(run) => run,
+            Err(failure) => {
+                ends.clear();
+                search.note_failure(steps as f64, failure);
+                return Ok(None);
             }
-            (Err(failure), _) if failure.is_failed_run() => {
-                previous = None;
-                search.note_failure(failure);
-                None
-            }
-            (Err(refusal), _) => return Err(refusal),
         };
-        if let Some(error_estimate) = estimate {
-            return Ok(Found { run, error_estimate, ffts });
+        let end = Snapshot::of(&run, self.builder.norm);
+        let alignment =
+            if let [first, second] = &ends[..] { end.alignment(first, second) } else { f64::NAN };
+        let estimate = search.note_run(
+            steps as f64,
+            ends.last().map(|last| end.distance_to(last)),
+            alignment,
+            end.round_off,
+        );
+        search.check_round_off(end.round_off)?;
+        ends.drain(..ends.len().saturating_sub(1));
+        ends.push(end);
+        Ok(estimate.map(|estimate| (run, estimate)))
+    }
+
+    /// Compares runs of any scheme with a `reference`.
+    fn meet_against(
+        &mut self,
+        scheme: &Scheme,
+        tolerance: f64,
+        (reference, margin): Met<R>,
+    ) -> Result<Met<R>> {
+        let (mut search, reference) =
+            (self.search(scheme, tolerance)?, Snapshot::of(&{ reference }, self.builder.norm));
+        loop {
+            let steps = search.planned_steps()?;
+            match self.run(scheme, steps)? {
+                Ok(run) => {
+                    let error = reference.distance_to(&Snapshot::of(&run, self.builder.norm));
+                    if let Some(estimate) = search.note_error(steps as f64, error, margin) {
+                        return Ok((run, estimate));
+                    }
+                }
+                Err(failure) => search.note_failure(steps as f64, failure),
+            }
         }
     }
 }

@@ -3,10 +3,15 @@
 //! Suppose that n steps have the error C/nᵖ. Two runs then lie C(1/mᵖ − 1/nᵖ) apart, so three runs
 //! give p and C. The search leaps to a run that should just miss the tolerance, and follows it with
 //! one of 1.5 times the steps. Since p changes with τ, the estimate rests on that last distance.
+//!
+//! That model holds only if the errors of all runs point the same way. They do not while short waves
+//! or a large mass turn by more than a radian or so in a step: each run then has an error of its own,
+//! which may be as large as its distance from the last, however fast the distances have fallen. The
+//! angle between two successive changes tells the two cases apart.
 
 use std::f64::consts::PI;
 
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 
 /// The steps of a close pair's second run, over those of its first.
 const CLOSE: f64 = 1.5;
@@ -14,17 +19,19 @@ const CLOSE: f64 = 1.5;
 const LONGEST_LEAP: f64 = 8.0;
 /// The estimate is this many times the error that the model gives.
 const CAUTION: f64 = 1.5;
-/// It is also at least this share of the distance between the last two runs.
-const LEAST_SHARE: f64 = 0.5;
+/// It is also at least this share of the distance between the last two runs: if the errors point the
+/// same way, and if they do not.
+const LEAST_SHARES: (f64, f64) = (0.5, 1.3);
+/// From this cosine on they do.
+const ALIGNED: f64 = 0.95;
 /// A leap aims at this share of the tolerance.
 const AIM: f64 = 0.7;
 /// A lower order than this is no convergence.
 const LEAST_ORDER: f64 = 0.25;
 /// The search ends when the steps have grown by this factor and the error has not halved.
 const PATIENCE: f64 = 32.0;
-/// A run may take this many steps, or this many times those of the first run.
-const MOST_STEPS: (f64, f64) = (1_048_576.0, 1024.0);
 
+#[derive(Clone)]
 pub(super) struct Search {
     tolerance: f64,
     /// The scheme's order on smooth data.
@@ -32,46 +39,51 @@ pub(super) struct Search {
     /// From this many steps on, τω < π for every mode.
     resolving_steps: f64,
     most_steps: f64,
-    /// The steps of the run under way, and of the one to follow.
+    /// The steps of the last run, and of the one to follow.
     steps: f64,
     planned: f64,
     /// The runs since the last failure: their steps, and their distance from the run before.
     runs: Vec<(f64, Option<f64>)>,
     /// The steps and the distance when that last halved.
     progress: (f64, f64),
+    /// The order that the runs before the last one had.
+    earlier_order: f64,
+    /// The steps that the last run is foreseen to need.
+    pub(super) foreseen: f64,
     best: f64,
     failure: Option<Error>,
 }
 
 impl Search {
-    /// The first run takes `pace` steps in a unit of time.
+    /// The `steps` are those of the first run, and the most that any may take. The fastest mode turns by
+    /// this `phase` in a run.
     pub(super) fn new(
         tolerance: f64,
         order: u32,
-        span: f64,
-        pace: f64,
-        highest_frequency: f64,
-    ) -> Result<Self> {
-        let first = (span * pace).ceil().max(2.0);
-        require("the least number of steps", first, first < 1e12, "below 10¹²; end earlier")?;
-        Ok(Self {
+        [first, most_steps]: [f64; 2],
+        phase: f64,
+    ) -> Self {
+        let first = first.ceil().max(2.0);
+        Self {
             tolerance,
             order: f64::from(order).max(LEAST_ORDER),
-            resolving_steps: span * highest_frequency / PI,
-            most_steps: MOST_STEPS.0.max(MOST_STEPS.1 * first),
+            resolving_steps: phase / PI,
+            most_steps,
             steps: 0.0,
             planned: first,
             runs: Vec::new(),
             progress: (first, f64::INFINITY),
+            earlier_order: 1.0,
+            foreseen: first,
             best: f64::INFINITY,
             failure: None,
-        })
+        }
     }
 
     /// Gives up if the relative error `floor` of every run leaves no room.
     pub(super) fn check_round_off(&self, floor: f64) -> Result<()> {
         // The norms of a run that is far off say nothing.
-        let is_meaningful = self.runs.is_empty() && self.steps == 0.0 || self.best < 0.1;
+        let is_meaningful = self.steps == 0.0 || self.best < 0.1;
         if floor < self.tolerance || !is_meaningful {
             return Ok(());
         }
@@ -80,7 +92,7 @@ impl Search {
         )))
     }
 
-    pub(super) fn next_steps(&mut self) -> Result<u64> {
+    pub(super) fn planned_steps(&self) -> Result<u64> {
         let growth = self.steps / self.progress.0;
         // Until every mode is resolved, the error of a sound run may well stand still.
         let may_stand_still = self.failure.is_none() && self.progress.0 < self.resolving_steps;
@@ -92,24 +104,46 @@ impl Search {
                     .into(),
             }));
         }
-        if self.planned > self.most_steps {
-            return Err(self.out_of_reach(format!(
-                "it would take about {:.0e} steps; ask for less, or use a scheme of higher order",
-                self.planned
-            )));
-        }
-        self.steps = self.planned;
-        Ok(self.steps as u64)
+        self.allow(self.planned).map(|()| self.planned as u64)
     }
 
-    pub(super) fn note_failure(&mut self, failure: Error) {
+    /// Refuses a run of more `steps` than the limit.
+    pub(super) fn allow(&self, steps: f64) -> Result<()> {
+        if steps <= self.most_steps {
+            return Ok(());
+        }
+        let reason = format!(
+            "it would take about {steps:.0e} steps, and the limit is {:.0e}; ask for less",
+            self.most_steps
+        );
+        let (tolerance, best, steps) = (self.tolerance, self.best, self.steps as u64);
+        Err(Error::ToleranceOutOfReach { tolerance, best, steps, reason, needs_more_steps: true })
+    }
+
+    /// That between the last two runs, or infinity.
+    pub(super) fn distance(&self) -> f64 {
+        self.runs.last().and_then(|(_, distance)| *distance).unwrap_or(f64::INFINITY)
+    }
+
+    pub(super) fn runs(&self) -> usize {
+        self.runs.len()
+    }
+
+    pub(super) fn note_failure(&mut self, steps: f64, failure: Error) {
+        self.steps = steps;
         self.runs.clear();
         (self.failure, self.planned) = (Some(failure), 2.0 * self.steps + 1.0);
     }
 
     /// Returns the estimate of the last run's error, if that can be trusted and meets the tolerance.
-    pub(super) fn note_run(&mut self, distance: Option<f64>, round_off: f64) -> Option<f64> {
-        let steps = self.steps;
+    pub(super) fn note_run(
+        &mut self,
+        steps: f64,
+        distance: Option<f64>,
+        alignment: f64,
+        round_off: f64,
+    ) -> Option<f64> {
+        self.steps = steps;
         self.runs.push((steps, distance));
         // Not an exact ratio, lest both runs sample a periodic drive at the same phases.
         (self.failure, self.planned) = (None, (CLOSE * steps).floor() + f64::from(steps > 2.0));
@@ -117,10 +151,17 @@ impl Search {
             return None;
         };
         self.note_progress(near);
-        let order = self.fitted_order([first, second, steps], far / near);
+        let fitted = self.fitted_order([first, second, steps], far / near);
+        let earlier = std::mem::replace(&mut self.earlier_order, fitted);
+        // One fall of the distances may be chance, unless the errors follow the model.
+        let (order, least_share) = if alignment >= ALIGNED {
+            (fitted, LEAST_SHARES.0)
+        } else {
+            (fitted.min(earlier.max(1.0)), LEAST_SHARES.1)
+        };
         let gain = |ratio: f64| ratio.powf(order) - 1.0;
         let modelled = near / gain(steps / second);
-        let estimate = (LEAST_SHARE * near).max(CAUTION * modelled) + round_off;
+        let estimate = (least_share * near).max(CAUTION * modelled) + round_off;
         self.best = self.best.min(estimate);
         // Where two runs differ by round-off alone, no order can be fitted.
         let converges = order > LEAST_ORDER || far.max(near) < 0.01 * self.tolerance;
@@ -128,11 +169,15 @@ impl Search {
             return Some(estimate);
         }
 
-        let after_close_pair = modelled * (LEAST_SHARE * gain(CLOSE)).max(CAUTION);
+        // The plan trusts the last order, since the next runs will test it.
+        let gain = |ratio: f64| ratio.powf(fitted) - 1.0;
+        let after_close_pair =
+            near / gain(steps / second) * (least_share * gain(CLOSE)).max(CAUTION);
         let room = AIM * (self.tolerance - round_off).max(0.1 * self.tolerance);
         // A low order early on is seldom the true one, and would leap too far.
-        let shortfall = (after_close_pair / room).powf(order.max(self.order.min(2.0)).recip());
+        let shortfall = (after_close_pair / room).powf(fitted.max(self.order.min(2.0)).recip());
         let leap = if near < 0.1 { shortfall / CLOSE } else { 2.0 };
+        self.foreseen = CLOSE * leap * steps;
         if leap * steps > 64.0 * self.most_steps {
             self.planned = leap * steps;
         } else if leap > CLOSE {
@@ -144,8 +189,9 @@ impl Search {
     }
 
     /// As [`Self::note_run`], for a run whose `error` is known to within `margin`.
-    pub(super) fn note_error(&mut self, error: f64, margin: f64) -> Option<f64> {
-        let (steps, believed) = (self.steps, self.order.min(2.0));
+    pub(super) fn note_error(&mut self, steps: f64, error: f64, margin: f64) -> Option<f64> {
+        self.steps = steps;
+        let believed = self.order.min(2.0);
         let order = match self.runs.last() {
             Some(&(fewer, Some(larger))) => {
                 (larger / error).log(steps / fewer).max(believed).min(self.order)

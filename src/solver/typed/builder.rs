@@ -59,6 +59,37 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
         Self { core: self.core.check_nonlinearity(checks_nonlinearity), ..self }
     }
 
+    /// Replaces the scheme by [`WarpedGauss`] or [`Gauss`](crate::schemes::Gauss), whichever does better on
+    /// the data. [`Solver::scheme`] tells which.
+    ///
+    /// [`start`](Self::start) races the two over 24 steps, which costs about 160. A search for a
+    /// tolerance races them in its coarse runs. A resumed run keeps the saved one.
+    ///
+    /// ```
+    /// use roughwave::prelude::*;
+    ///
+    /// let grid = Grid::new([1024], [10.0])?;
+    /// let (u0, v0) = roughwave::data::step(&grid);
+    /// let builder = Solver::builder(KleinGordon::new(grid, SineGordon), WarpedGauss, 0.12);
+    /// let solver = builder.choose_splitting().norm(0.0).start(&(5.0 * u0), &v0)?;
+    /// assert_eq!(solver.scheme().to_string(), "Gauss");
+    /// # Ok::<(), roughwave::Error>(())
+    /// ```
+    pub fn choose_splitting(self) -> Self {
+        Self { core: self.core.choose_splitting(), ..self }
+    }
+
+    /// Measures errors in Hˢ × Hˢ⁻¹, for a tolerance and for the choice of a splitting. `s` is 1 by
+    /// default. Take 0 if u has a jump, since it is then not in H¹.
+    pub fn norm(self, s: f64) -> Self {
+        Self { core: self.core.norm(s), ..self }
+    }
+
+    /// Sets the most steps that one run of a search for a tolerance may take. It is ten million by default.
+    pub fn most_steps(self, most_steps: u64) -> Self {
+        Self { core: self.core.most_steps(most_steps), ..self }
+    }
+
     /// Builds the solver from u and v = u_t at the start time.
     ///
     /// # Errors
@@ -150,17 +181,18 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
     /// If f depends on time, every run has at least 256 steps. A pulse that is shorter than a thousandth
     /// of the run can still be missed: give the builder a τ that resolves it.
     ///
-    /// Runs of [`WarpedGauss`] are compared with each other. Any other scheme is compared with a
+    /// Runs of a Gauss splitting are compared with each other. Any other scheme is compared with a
     /// solution that is found in that way first.
     ///
-    /// The error is ‖δu‖₁/‖u‖₁ + ‖δv‖₀/‖v‖₀ at `end`. If one of the two norms is under a thousandth
+    /// The error is ‖δu‖ₛ/‖u‖ₛ + ‖δv‖ₛ₋₁/‖v‖ₛ₋₁ at `end`, with s from [`norm`](Self::norm).
+    /// If one of the two norms is under a thousandth
     /// of the other, the larger serves for both. With a jump or wall values, u counts without its straight
     /// line. **It is the error of the time steps alone**: check
     /// the grid with [`Solver::short_wave_share`], or by a run on a finer one.
     ///
     /// # Errors
     /// [`Error::ToleranceOutOfReach`](crate::Error::ToleranceOutOfReach) if round-off, chaos or a blow-up stands in the way, or if the
-    /// run would take over a million steps and over a thousand times as many as the first one.
+    /// run would take more than the [`most_steps`](Self::most_steps).
     /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) unless `tolerance` lies between 0 and 1. Any error of
     /// [`start`](Self::start).
     pub fn solve_to_tolerance(
@@ -186,7 +218,7 @@ impl<V: Value, const D: usize> SolverBuilder<V, D> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution<V: Value, const D: usize> {
-    /// The solver at the final time. It gives u, v and the energy, and can go on.
+    /// The solver at the final time. It gives u, v, the energy and the scheme, and can go on.
     pub solver: Solver<V, D>,
     /// The step that was chosen.
     pub tau: f64,
@@ -196,7 +228,7 @@ pub struct Solution<V: Value, const D: usize> {
     pub ffts: u64,
 }
 
-/// Solves from t = 0 to `end` with [`WarpedGauss`], and a τ that meets `tolerance`.
+/// Solves from t = 0 to `end` with the better of the two Gauss splittings, and a τ that meets `tolerance`.
 ///
 /// [`SolverBuilder::solve_to_tolerance`] has the details, and takes any scheme.
 ///
@@ -222,5 +254,7 @@ pub fn solve_to_tolerance<V: Value, const D: usize>(
     tolerance: f64,
 ) -> Result<Solution<V, D>> {
     let longest_step = if end.is_normal() { end } else { 1.0 };
-    Solver::builder(equation, WarpedGauss, longest_step).solve_to_tolerance(u0, v0, end, tolerance)
+    Solver::builder(equation, WarpedGauss, longest_step)
+        .choose_splitting()
+        .solve_to_tolerance(u0, v0, end, tolerance)
 }

@@ -58,6 +58,34 @@ impl<V: Value, const D: usize> Solver<V, D> {
         Run::observed(self, |solver| &mut solver.run, time, &mut observer)
     }
 
+    /// Advances until `event` changes its sign, and returns that time, or `None` on reaching `end`.
+    ///
+    /// The sign is read after each step, so two changes within one step are missed. The time is found by
+    /// side steps, and the solver stands there. It then goes on as if it had never stopped, and another call
+    /// finds the next change. The call holds a copy of the solver, and may ask `event` twice at a time.
+    ///
+    /// ```
+    /// use roughwave::prelude::*;
+    ///
+    /// let grid = Grid::new([8], [1.0])?;
+    /// let (u0, v0) = (grid.sample(|_| 1.0), grid.sample(|_| 0.0));
+    /// let mut solver = Solver::new(KleinGordon::new(grid, Free).with_mass(1.0), Gauss, 0.1, &u0, &v0)?;
+    /// let zero = solver.advance_until(10.0, |solver| Ok(solver.at([0.0])?.0))?;
+    /// assert!(zero.is_some_and(|time| (time - std::f64::consts::FRAC_PI_2).abs() < 1e-10));
+    /// # Ok::<(), roughwave::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`advance_observing`](Self::advance_observing), and [`Error::InvalidParameter`](crate::Error::InvalidParameter)
+    /// for a value that is not finite.
+    pub fn advance_until(
+        &mut self,
+        end: f64,
+        mut event: impl FnMut(&Self) -> Result<f64>,
+    ) -> Result<Option<f64>> {
+        Run::until(self, |solver| &mut solver.run, end, &mut event)
+    }
+
     /// Turns round at the last whole step: τ becomes −τ, and the count of steps begins again at 0.
     ///
     /// A two-step scheme keeps both levels, so without the filter it retraces its path to round-off.
