@@ -53,6 +53,7 @@ where
         ("pad:1.5", sine(grid).with_dealiasing(Dealiasing::Padding(1.5))),
         ("a jump", boxed(grid, Boundary::Jump(std::f64::consts::TAU))?),
         ("damping", sine(grid).with_damping(0.1)),
+        ("a heat bath", sine(grid).with_damping(0.1).with_bath(1e-3, 1)),
         ("a sponge", sine(grid).with_sponge(&grid.absorbing_layer(3.0)?)),
         ("on rustfft, a point", sine(in_lines)),
         ("on rustfft with walls, a point", boxed(in_lines, Boundary::Neumann)?),

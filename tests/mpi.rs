@@ -45,6 +45,7 @@ fn main() -> Result<()> {
         equals_serial(&universe, [2, 64, 64], dealiasing, &Gauss.into(), 0.35)?;
     }
     walls_equal_serial(&universe)?;
+    baths_equal_serial(&universe)?;
     // Threads inside a rank.
     equals_serial(&universe, [100, 96, 82], Dealiasing::None, &filtered().into(), 0.3)?;
     // Rows that take several messages.
@@ -65,6 +66,32 @@ fn walls_equal_serial(universe: &Universe) -> Result<()> {
         let [shared, serial] =
             [Grid::distributed(universe, shape, lengths)?, Grid::new(shape, lengths)?].map(
                 |grid| run(grid.with_boundaries(ends)?, dealiasing, &WarpedGauss.into(), 0.25),
+            );
+        assert_same(&shared?, &serial?)?;
+    }
+    Ok(())
+}
+
+fn baths_equal_serial(universe: &Universe) -> Result<()> {
+    for (shape, last) in [
+        ([16, 32, 64], Boundary::Periodic),
+        ([16, 32, 64], Boundary::Dirichlet),
+        ([8, 8, 8], Boundary::Periodic),
+        ([8, 8, 8], Boundary::Neumann),
+        ([5, 6, 7], Boundary::Periodic),
+    ] {
+        let [shared, serial] =
+            [Grid::distributed(universe, shape, [9.0; 3])?, Grid::new(shape, [9.0; 3])?].map(
+                |grid| {
+                    let grid =
+                        grid.with_boundaries([Boundary::Periodic, Boundary::Periodic, last])?;
+                    let (equation, rest) = (
+                        KleinGordon::new(grid, SineGordon).with_damping(1.0).with_bath(0.01, 7),
+                        grid.sample(|_| 0.0),
+                    );
+                    let mut solver = Solver::new(equation, WarpedGauss, 0.1, &rest, &rest)?;
+                    solver.advance_to(0.3).map(|()| solver)
+                },
             );
         assert_same(&shared?, &serial?)?;
     }

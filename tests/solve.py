@@ -117,6 +117,15 @@ class Solve(unittest.TestCase):
         slow, fast = np.cos(np.sqrt([1.25, 3.25]))
         assert_allclose(pair, np.outer(wave, [slow + fast, slow - fast]) / 2, atol=1e-8)
 
+    def test_has_a_heat_bath(self) -> None:
+        np.save("rest.npy", np.zeros(2**14))
+        bath = "--f zero --mass 1 --damping 1 --temperature 0.3 --seed 5 --t-end"
+        start = f"--u0 rest.npy --length {2**13} --dt 0.5 {bath}"
+        whole = solve(f"{start} 20")
+        self.assertAlmostEqual(np.mean(whole["v"] ** 2) * 0.5, 0.3, delta=0.01)
+        solve(f"{start} 10 --checkpoint a")
+        assert_array_equal(solve(f"--resume a {bath} 20")["v"], whole["v"])
+
     def test_agrees_with_numpy_on_odd_files(self) -> None:
         np.save("mask.npy", np.array([0, 255, 0, 1], np.uint8).view(bool))
         with open("mask.npy", "ab") as file:

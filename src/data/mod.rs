@@ -7,7 +7,7 @@ mod random;
 use ndarray::{Dim, Dimension};
 
 pub use exact::ExactSolution;
-pub use random::{gaussian_field, gaussian_rough, rough};
+pub use random::{gaussian_field, gaussian_rough, rough, thermal};
 
 use crate::flow::Fields;
 use crate::grid::Grid;

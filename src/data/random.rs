@@ -6,6 +6,7 @@ use ndarray::{Array, Array2, Dim, Dimension};
 use num_complex::Complex64;
 
 use super::draws::Draws;
+use crate::equation::Bath;
 use crate::error::{Result, require};
 use crate::flow::Fields;
 use crate::fourier::Threads;
@@ -92,6 +93,27 @@ where
     Dim<[usize; D]>: Dimension,
 {
     Ok(grid.field_from(with_power(&grid.0, &|k| power(Grid::own_axes(k)), seed)?))
+}
+
+/// A sample of u_tt − Δu + m²u = 0 in equilibrium at this `temperature`. If m = 0, u has no mean.
+///
+/// # Errors
+/// As [`gaussian_field`], and if `temperature` is negative or not finite.
+pub fn thermal<const D: usize>(
+    grid: &Grid<D>,
+    mass: f64,
+    temperature: f64,
+    seed: u64,
+) -> Result<Fields<f64, D>>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    Bath::check_temperature(temperature)?;
+    let of_u = |k: [f64; D]| match mass * mass + k.iter().map(|k| k * k).sum::<f64>() {
+        0.0 => 0.0,
+        square => temperature / square,
+    };
+    Ok((gaussian_field(grid, of_u, seed)?, gaussian_field(grid, |_| temperature, !seed)?))
 }
 
 impl Domain {

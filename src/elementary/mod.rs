@@ -7,5 +7,5 @@ mod trig;
 pub use exponential::{cosh, exp, ln, sinh, tanh};
 pub use trig::{cos, sin};
 
-pub(crate) use optimistic::{by_mode, in_vectors, note_oddity};
+pub(crate) use optimistic::{Pass, by_mode, in_vectors, note_oddity};
 pub(crate) use trig::quick;

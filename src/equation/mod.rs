@@ -1,6 +1,7 @@
 //! The equation as users state it, and its discrete form.
 
 mod background;
+mod bath;
 mod collocation;
 mod dealiasing;
 mod diagnostics;
@@ -22,6 +23,7 @@ pub use statistics::Statistics;
 pub use typed::KleinGordon;
 
 pub(crate) use background::Occasion;
+pub(crate) use bath::{Bath, Noise};
 pub(crate) use collocation::Collocation;
 pub(crate) use discrete::Discrete;
 pub(crate) use signature::Setting;
@@ -49,6 +51,7 @@ pub struct Equation<R = f64> {
     laws: usize,
     pub(crate) damping: f64,
     pub(crate) sponge: Option<Arc<ArrayD<f64>>>,
+    pub(crate) bath: Option<Bath>,
     pub(crate) parameters: Vec<f64>,
     pub(crate) dealiasing: Dealiasing,
     coefficient: Option<Arc<ArrayD<f64>>>,
@@ -79,6 +82,7 @@ impl<R: Real> Equation<R> {
             laws: 1,
             damping: 0.0,
             sponge: None,
+            bath: None,
             parameters: Vec::new(),
             dispersion: None,
             dealiasing: Dealiasing::None,

@@ -97,15 +97,11 @@ impl<R: Real> Discrete<R> {
     pub(crate) fn settings(&self) -> Vec<Setting> {
         let (equation, domain, count) = (&self.equation, self.domain(), self.components());
         let (bases, wavenumber) = (self.spectra[0].layout().bases, domain.wavenumbers());
-        let law = |index: usize| {
+        let sampled = |index: usize| {
             let reach = |axis: usize| weight((3 * (index % WAVENUMBERS) + axis) as f64) - 1.0;
-            equation.symbol(
-                index / WAVENUMBERS,
-                wavenumber(from_fn(|axis| {
-                    (reach(axis) * (bases[axis].alias() / 2 + 1) as f64) as i64
-                })),
-            )
+            wavenumber(from_fn(|axis| (reach(axis) * (bases[axis].alias() / 2 + 1) as f64) as i64))
         };
+        let law = |index: usize| equation.symbol(index / WAVENUMBERS, sampled(index));
         let array = |name, values: Option<&[f64]>| match values {
             Some(values) => self.bucketed(name, [BUCKETS, 1], &|take| take(values)),
             None => Setting::new(name, Vec::new()),
@@ -117,6 +113,7 @@ impl<R: Real> Discrete<R> {
             Setting::new("damping", vec![equation.damping]),
             array("coefficient", self.plain.coefficients.as_deref()),
             array("sponge", self.plain.sponge.as_deref()),
+            self.bath_setting((0..WAVENUMBERS).map(sampled)),
         ]
     }
 

@@ -70,6 +70,29 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
         Self { core: self.core.with_sponge(strength), ..self }
     }
 
+    /// Adds √(2γT) ξ to the right side, with ξ white in space and time, and γ from [`with_damping`](Self::with_damping).
+    ///
+    /// At equilibrium ⟨v²⟩ is T over the volume of a cell, in each real component. A `seed` gives the same path
+    /// for any threads and ranks, and across a checkpoint. It needs an explicit one-step scheme, τ > 0, and output
+    /// times that are whole steps. The [guide](crate::guides::equations) has more.
+    pub fn with_bath(self, temperature: f64, seed: u64) -> Self {
+        Self { core: self.core.with_bath(temperature, seed), ..self }
+    }
+
+    /// As [`with_bath`](Self::with_bath), where the mode k has the temperature times `power`(k).
+    pub fn with_coloured_bath(
+        self,
+        temperature: f64,
+        seed: u64,
+        power: impl Fn([f64; D]) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        let mut core = self.core.with_bath(temperature, seed);
+        if let Some(bath) = &mut core.bath {
+            bath.power = Some(Arc::new(move |k| power(Grid::own_axes(k))));
+        }
+        Self { core, ..self }
+    }
+
     /// Gives up to 8 numbers that f reads through [`Site::parameter`](crate::nonlinearity::Site::parameter),
     /// and that [`Solver::set_parameters`](crate::Solver::set_parameters) can change during a run.
     pub fn with_parameters(self, values: &[f64]) -> Self {

@@ -335,7 +335,8 @@ fn attributes<R: Real>(run: &Run<R>) -> Map<String, Json> {
         ("parameters", json!(equation.parameters())),
     ];
     let text = equation.text().map(|text| ("force", json!(text)));
-    attributes.into_iter().chain(text).map(|(key, value)| (key.into(), value)).collect()
+    let bath = equation.bath.as_ref().map(|bath| ("temperature", json!(bath.temperature)));
+    attributes.into_iter().chain(text).chain(bath).map(|(key, value)| (key.into(), value)).collect()
 }
 
 impl std::fmt::Debug for Recording {

@@ -210,11 +210,11 @@ impl<R: Real> RunBuilder<R> {
                 engine.set_collocation(discrete.collocation.clone());
             }
         }
-        let programs = Programs::compile(&mut engine, &self.scheme, moment.tau)?;
+        let programs = Programs::compile(&mut engine, &discrete, &self.scheme, moment.tau)?;
         if origin.is_random && programs.evaluations() > 1 {
-            return Err(crate::error::unsupported(
+            return Err(unsupported(
                 "a random f in a scheme that evaluates it several times a step, and so averages it,",
-                "for a heat bath, add the noise to v between steps with `set_fields`",
+                "add noise with a heat bath (`with_bath`)",
             ));
         }
         let mut run = Run {
@@ -254,6 +254,7 @@ pub(super) fn check_combination<R: Real>(
         equation.damping * tau.abs() <= 2.0,
         "at most 2; use a smaller τ",
     )?;
+    equation.check_bath(scheme, tau)?;
     if equation.sponge.is_some() {
         scheme.require_explicit("a sponge with a two-step or implicit scheme")?;
         if tau < 0.0 {

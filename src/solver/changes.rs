@@ -7,8 +7,8 @@ use super::origin::Origin;
 use super::programs::Programs;
 use super::{Neighbour, Run, Shown};
 use crate::engine::Moment;
-use crate::equation::Occasion;
-use crate::error::{Result, require, require_finite};
+use crate::equation::{Bath, Occasion};
+use crate::error::{Result, require, require_finite, unsupported};
 use crate::formula::Level;
 use crate::simd::dispatch;
 use crate::value::Real;
@@ -105,6 +105,15 @@ impl<R: Real> Run<R> {
         })
     }
 
+    /// As [`Solver::set_temperature`](crate::Solver::set_temperature).
+    pub fn set_temperature(&mut self, temperature: f64) -> Result<()> {
+        Bath::check_temperature(temperature)?;
+        let missing =
+            || unsupported("a temperature without a heat bath", "add one with `with_bath`");
+        self.discrete.equation.bath.as_mut().ok_or_else(missing)?.temperature = temperature;
+        Ok(())
+    }
+
     /// As [`Solver::branch`](crate::Solver::branch).
     #[inline(never)]
     pub fn branch(&self, u: &[R], v: &[R]) -> Result<Self> {
@@ -131,7 +140,7 @@ impl<R: Real> Run<R> {
         }
         check_combination(self.equation(), &self.scheme, tau)?;
         self.check_stability(tau)?;
-        self.programs = Programs::compile(&mut self.engine, &self.scheme, tau)?;
+        self.programs = Programs::compile(&mut self.engine, &self.discrete, &self.scheme, tau)?;
         self.restart(Moment { origin: self.time(), index: 0, tau });
         Ok(())
     }

@@ -1,8 +1,11 @@
 //! All that a scheme needs for its steps, compiled for one τ.
 
+use std::sync::Arc;
+
 use super::guard::Watch;
 use super::method::Method;
 use crate::engine::{Engine, Program};
+use crate::equation::{Discrete, Noise};
 use crate::error::Result;
 use crate::formula::Repeat;
 use crate::schemes::Scheme;
@@ -17,13 +20,25 @@ pub(super) struct Programs<R> {
     pub(super) method: Method<R>,
     pub(super) two_step: Option<Program<R>>,
     pub(super) watch: Option<Watch<R>>,
+    pub(super) noise: Option<Arc<Noise>>,
     /// With their lengths, and the latest last.
     side_steps: Vec<(f64, Method<R>)>,
 }
 
 impl<R: Real> Programs<R> {
-    pub(super) fn compile(engine: &mut Engine<R>, scheme: &Scheme, tau: f64) -> Result<Self> {
-        let repeat = if scheme.has_two_levels() { Repeat::Never } else { Repeat::Stepping };
+    pub(super) fn compile(
+        engine: &mut Engine<R>,
+        discrete: &Discrete<R>,
+        scheme: &Scheme,
+        tau: f64,
+    ) -> Result<Self> {
+        let noise = Noise::new(discrete, &engine.flow, tau)?.map(Arc::new);
+        // Noise changes the state between steps, so no work carries over.
+        let repeat = if scheme.has_two_levels() || noise.is_some() {
+            Repeat::Never
+        } else {
+            Repeat::Stepping
+        };
         let mut recipes = scheme.one_level_step(tau, repeat, engine.has_sponge());
         let count = recipes.len();
         recipes.extend(scheme.two_level_step(tau));
@@ -32,6 +47,7 @@ impl<R: Real> Programs<R> {
         Ok(Self {
             method: Method(programs.into()),
             two_step,
+            noise,
             watch: Watch::new(scheme),
             side_steps: Vec::new(),
         })

@@ -7,7 +7,7 @@ use super::method::Attempt;
 use super::programs::Programs;
 use super::{Neighbour, Run, Shown};
 use crate::engine::Moment;
-use crate::error::{Error, Result, require, require_finite};
+use crate::error::{Error, Result, require, require_finite, unsupported};
 use crate::formula::Level;
 use crate::value::Real;
 
@@ -71,7 +71,8 @@ impl<R: Real> Run<R> {
     pub fn reverse(&mut self) -> Result<()> {
         self.check_sound()?;
         check_combination(self.equation(), &self.scheme, -self.moment.tau)?;
-        self.programs = Programs::compile(&mut self.engine, &self.scheme, -self.moment.tau)?;
+        self.programs =
+            Programs::compile(&mut self.engine, &self.discrete, &self.scheme, -self.moment.tau)?;
         self.moment = Moment { index: -self.moment.index, tau: -self.moment.tau, ..self.moment };
         self.neighbour = match self.neighbour {
             Neighbour::None => Neighbour::None,
@@ -108,6 +109,12 @@ impl<R: Real> Run<R> {
         let position = (target - origin) / tau;
         require("the number of steps", position, position.abs() < MOST_STEPS, "below 2⁵³")?;
         let is_whole = (origin + position.round() * tau - target).abs() <= round_off;
+        if !is_whole && self.programs.noise.is_some() {
+            return Err(unsupported(
+                "a time between two steps with a heat bath",
+                "take times that are whole multiples of τ from the start",
+            ));
+        }
         let (last, end) = if is_whole {
             (position.round(), Shown::Whole(target))
         } else {
@@ -137,6 +144,12 @@ impl<R: Real> Run<R> {
             _ => self.programs.method.step(&mut self.engine, binding, moment, attempt)?,
         }
         self.binding = binding.swapped(Level::Now, Level::Next);
+        if let Some((noise, bath)) =
+            self.programs.noise.as_ref().zip(self.discrete.equation.bath.as_ref())
+        {
+            let state = self.engine.state_mut(self.binding.place(Level::Now));
+            noise.add(&self.discrete.flow, bath.temperature, attempt.step, state);
+        }
         self.neighbour =
             if self.programs.two_step.is_some() { Neighbour::Behind } else { Neighbour::None };
         self.moment.index += 1;

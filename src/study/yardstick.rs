@@ -21,6 +21,8 @@ const REFERENCE_MARGIN: f64 = 10.0;
 /// Where the search for a tolerance gives up.
 const MOST_STEPS: f64 = 1e6;
 
+const STUDY: &str = "a study of accuracy with a heat bath";
+
 /// The spectra of u and v.
 type Pair<R> = [Array2<R>; 2];
 
@@ -67,6 +69,7 @@ impl<R: Real> Yardstick<R> {
 
     #[inline(never)]
     pub(crate) fn computed(start: Start<R>, end: f64, scheme: &Scheme, tau: f64) -> Result<Self> {
+        start.builder.equation.require_no_bath(STUDY)?;
         require(
             "the reference's τ",
             tau,
@@ -87,6 +90,7 @@ impl<R: Real> Yardstick<R> {
     pub(crate) fn exact(start: Start<R>, end: f64, fields: [&[R]; 2]) -> Result<Self> {
         require_finite("the final time", end)?;
         let equation = &start.builder.equation;
+        equation.require_no_bath(STUDY)?;
         let spectra = Spectra::new(
             &equation.domain,
             equation.value.clone(),

@@ -58,6 +58,7 @@ impl ValueType {
     }
 
     /// As in Rust. Checkpoints and recordings hold this spelling.
+    #[cfg(any(feature = "checkpoint", feature = "zarr"))]
     pub(crate) fn spelling<R: Real>(&self) -> String {
         let real = format!("f{}", 8 * size_of::<R>());
         let number = if self.is_complex { format!("Complex<{real}>") } else { real };

@@ -7,6 +7,7 @@ mod problems;
 #[cfg(feature = "autodiff")]
 mod autodiff;
 mod bad_input;
+mod bath;
 mod boundaries;
 mod changes;
 #[cfg(feature = "checkpoint")]

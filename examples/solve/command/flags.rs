@@ -13,10 +13,10 @@ use roughwave::prelude::*;
 #[command(name = "solve", allow_negative_numbers = true)]
 pub(super) struct Flags {
     /// Initial u: real or complex, with 1 to 3 axes. The .npz of --out gives both u and u_t
-    #[arg(long, value_name = "F.npy", conflicts_with_all = ["rough", "shape", "seed"])]
+    #[arg(long, value_name = "F.npy", conflicts_with_all = ["rough", "shape"])]
     pub(super) u0: Option<PathBuf>,
     /// Initial u_t [default: zero]
-    #[arg(long, value_name = "F.npy", requires = "u0", conflicts_with_all = ["rough", "shape", "seed"])]
+    #[arg(long, value_name = "F.npy", requires = "u0", conflicts_with_all = ["rough", "shape"])]
     pub(super) v0: Option<PathBuf>,
     /// Regularity of the random data that is used without --u0 [default: 1.5]
     #[arg(long, value_name = "THETA", allow_hyphen_values = true)]
@@ -24,7 +24,7 @@ pub(super) struct Flags {
     /// Points along each axis of the random data [default: 8192]
     #[arg(long, value_name = "N[,N[,N]]", value_delimiter = ',')]
     pub(super) shape: Vec<usize>,
-    /// Seed of the random data [default: 1]
+    /// Seed of the random data, and of --temperature [default: 1]
     #[arg(long, value_name = "S")]
     pub(super) seed: Option<u64>,
     /// Side lengths; one value serves all axes [default: 2π]
@@ -36,6 +36,15 @@ pub(super) struct Flags {
     /// Adds G·u_t to the left side
     #[arg(long, value_name = "G", default_value_t = 0.0, allow_hyphen_values = true)]
     pub(super) damping: f64,
+    /// Adds the noise √(2GT) ξ of a heat bath, with G from --damping
+    #[arg(
+        long,
+        value_name = "T",
+        allow_hyphen_values = true,
+        requires = "damping",
+        conflicts_with = "tolerance"
+    )]
+    pub(super) temperature: Option<f64>,
     /// Adds γ(x)·u_t to the left side, with γ from the file
     #[arg(long, value_name = "F.npy")]
     pub(super) sponge: Option<PathBuf>,
@@ -63,7 +72,7 @@ pub(super) struct Flags {
     /// The shift μ, or `data` to take it from the data
     #[arg(long, value_name = "MU", allow_hyphen_values = true, default_value = "0", value_parser = parse_shift)]
     pub(super) shift: Shift,
-    /// The scheme [default: slri2; lri2 with --implicit; with --tolerance the better of warped-gauss and gauss]
+    /// The scheme [default: slri2; lri2 with --implicit; warped-gauss with --temperature; with --tolerance the better of warped-gauss and gauss]
     #[arg(long, value_name = "NAME", value_parser = SCHEMES.iter().flat_map(|entry| entry.0).filter(|name| !name.is_empty()).collect::<Vec<_>>())]
     scheme: Option<String>,
     /// What a two-step scheme does about its parasitic mode [default: stop]
@@ -182,6 +191,8 @@ impl Flags {
             .any(|path| would_overwrite(path, &[&flags.u0, &flags.v0, &flags.sponge]))
         {
             "--out or --checkpoint would overwrite an input; name another file"
+        } else if flags.seed.is_some() && flags.u0.is_some() && flags.temperature.is_none() {
+            "--seed has no use with --u0, unless there is a --temperature"
         } else if flags.record.is_some() && cfg!(not(feature = "zarr")) {
             "--record needs the feature `zarr`; build with --features zarr"
         } else {
@@ -196,7 +207,7 @@ impl Flags {
             ("--u0", self.u0.is_some()),
             ("--v0", self.v0.is_some()),
             ("--rough", self.rough.is_some()),
-            ("--seed", self.seed.is_some()),
+            ("--seed", self.seed.is_some() && self.temperature.is_none()),
         ];
         let data = data.into_iter().filter(|(_, is_given)| *is_given && self.resume.is_some());
         let parasite = self.parasite.filter(|_| self.integrator().1 != Form::Symmetrised);
@@ -210,11 +221,13 @@ impl Flags {
     }
 
     fn integrator(&self) -> (Arc<dyn Integrator>, Form) {
-        let name = self.scheme.as_deref().unwrap_or(match (self.implicit, self.tolerance) {
-            (true, _) => "lri2",
-            (false, Some(_)) => "warped-gauss",
-            (false, None) => "slri2",
-        });
+        let name = self.scheme.as_deref().unwrap_or(
+            match (self.implicit, self.tolerance.or(self.temperature)) {
+                (true, _) => "lri2",
+                (false, Some(_)) => "warped-gauss",
+                (false, None) => "slri2",
+            },
+        );
         let named = |(names, integrator): &Entry| {
             let form = names.iter().position(|known| *known == name)?;
             Some((integrator(), [Form::OneStep, Form::Symmetrised, Form::Stoermer][form]))

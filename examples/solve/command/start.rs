@@ -124,6 +124,9 @@ impl Start {
         machine.agree(check_memory(points.saturating_mul(self.value.components())))?;
         let equation = equation(domain, &self.value, flags)?.with_masses(&[flags.mass]);
         let mut equation = equation.with_dealiasing(flags.dealias).with_damping(flags.damping);
+        if let Some(temperature) = flags.temperature {
+            equation = equation.with_bath(temperature, flags.seed.unwrap_or(1));
+        }
         if let Some(path) = &flags.sponge {
             let read = || -> Result<_, Failure> {
                 let file = ArrayFile::open(path, "sponge")?;

@@ -165,6 +165,8 @@ impl<R: Real> RunBuilder<R> {
         }
         engine.flow.shift = saved.shift;
         let ranks = discrete.domain().ranks;
+        let has_bath = saved.version >= 3 && !ranks.agree(reader.list::<f64>("bath"))?.is_empty();
+        same("presence of a heat bath", &has_bath, &self.equation.bath.is_some())?;
         if saved.version == 1 {
             same("damping", &0.0, &self.equation.damping)?;
             same("count of sponges", &0, &self.equation.sponge.iter().len())?;
@@ -181,12 +183,16 @@ impl<R: Real> RunBuilder<R> {
             same("text of the force", &saved, &given)?;
         }
         discrete.set_parameters(&saved.parameters)?;
-        discrete.settings().into_iter().try_for_each(|setting| {
-            mismatch(
-                setting.name,
-                setting.difference(&ranks.agree(reader.list(setting.name))?, 0.0),
-            )
-        })
+        discrete
+            .settings()
+            .into_iter()
+            .filter(|setting| has_bath || setting.name != "bath")
+            .try_for_each(|setting| {
+                mismatch(
+                    setting.name,
+                    setting.difference(&ranks.agree(reader.list(setting.name))?, 0.0),
+                )
+            })
     }
 }
 

@@ -49,6 +49,7 @@ impl<R: Real> RunBuilder<R> {
         end: f64,
         tolerance: f64,
     ) -> Result<Found<R>> {
+        self.equation.require_no_bath("a tolerance with a heat bath")?;
         require_finite("the final time", end - self.start_time)?;
         require("the tolerance", tolerance, 0.0 < tolerance && tolerance < 1.0, "between 0 and 1")?;
         self.equation.check_fields(["u0", "v0"], [u0, v0])?;

@@ -40,6 +40,7 @@ impl<R: Real> RunBuilder<R> {
         discrete: &Discrete<R>,
         data: [&[R]; 2],
     ) -> Result<Scheme> {
+        self.equation.require_no_bath("a race of the splittings with a heat bath")?;
         let [warped, plain] = splittings();
         if resonates(discrete, self.tau) {
             return Ok(warped);

@@ -129,6 +129,16 @@ impl<V: Value, const D: usize> Solver<V, D> {
         Ok(())
     }
 
+    /// Changes the temperature of the [heat bath](crate::KleinGordon::with_bath), as for a quench.
+    ///
+    /// # Errors
+    /// If there is no bath, or if `temperature` is negative or not finite.
+    pub fn set_temperature(&mut self, temperature: f64) -> Result<()> {
+        self.run.set_temperature(temperature)?;
+        self.equation.core.bath.clone_from(&self.run.equation().bath);
+        Ok(())
+    }
+
     /// Multiplies u by `of_u` and v by `of_v`. It takes no FFT.
     ///
     /// # Errors
