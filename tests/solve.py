@@ -134,6 +134,20 @@ class Solve(unittest.TestCase):
         np.savez("named.npz", u=np.arange(4), v0=np.arange(4))
         self.assertIn('"v0"', attempt("--u0 named.npz --t-end 0").stderr)
 
+    def test_takes_symmetric_data_at_the_cells_centres(self) -> None:
+        np.save("centres.npy", np.cos((np.arange(32) + 0.5) * np.pi / 16))
+        np.save("ends.npy", np.cos(np.linspace(0, 2 * np.pi, 32)))
+        self.assertEqual(attempt("--u0 centres.npy").stderr, "")
+        self.assertIn("repeats", attempt("--u0 ends.npy").stderr)
+
+    def test_removes_what_a_kill_left_long_ago(self) -> None:
+        old, new = Path(".roughwave-1-0.partial"), Path(".roughwave-2-0.partial")
+        old.touch()
+        new.touch()
+        os.utime(old, (0, 0))
+        solve("--shape 8")
+        self.assertEqual((old.exists(), new.exists()), (False, True))
+
     def test_keeps_runs_apart(self) -> None:
         solve("--shape 16 --every 10 --t-end 0.5 --checkpoint a")
         solve("--shape 16 --every 10 --f phi4")

@@ -142,13 +142,15 @@ def time_run(library: Library, data: str, reference: str, steps: int) -> None:
     state = library.repeat(step, tuple(np.fft.rfft(field) for field in start), steps)
     u, v = (np.fft.irfft(spectrum) for spectrum in state)
     seconds = time.perf_counter() - began
+    print(f"ms {1e3 * seconds:.3f} error {relative_error(u, v, exact):.4e}")
 
+
+def relative_error(u: Array, v: Array, exact: list[Array]) -> float:
     def norm(field: Array, s: int) -> float:
         weight = (1 + np.fft.fftfreq(field.size, 1 / field.size) ** 2) ** (s / 2)
         return float(np.linalg.norm(weight * np.fft.fft(field)))
 
-    error = norm(u - exact[0], 1) / norm(exact[0], 1) + norm(v - exact[1], 0) / norm(exact[1], 0)
-    print(f"ms {1e3 * seconds:.3f} error {error:.4e}")
+    return norm(u - exact[0], 1) / norm(exact[0], 1) + norm(v - exact[1], 0) / norm(exact[1], 0)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 Programs run in alternation, and a ratio is the median over the rounds, with its range. Programs
 that solve one problem must agree on the answer. It needs Linux, gcc and FFTW; the sections `python`
-and `race` need NumPy and JAX, and `mpi` needs Open MPI.
+and `race` need NumPy, JAX and `examples/python`, and `mpi` needs Open MPI.
 """
 
 import argparse
@@ -140,7 +140,7 @@ def against_python(rounds: int) -> None:
 
 def race(rounds: int) -> None:
     """The time to an error of 1e-6 on θ = 1 data at 8192 points."""
-    row("data", "`WarpedGauss`, ms", "ETDRK4 in NumPy over it", "in JAX", "Strang at C's sLRI1 step")
+    row("data", "`WarpedGauss`, ms", "ETDRK4 in NumPy over it", "in JAX", "Strang at C's sLRI1 step", "the package")
     for name in ("rough-1d", "gaussian-1d"):
         cost: Command = [rust("bench", "cost"), name]
         data, reference = WORK / "data.npz", WORK / "reference.npz"
@@ -150,12 +150,14 @@ def race(rounds: int) -> None:
             [sys.executable, HERE / "array_step.py", peer, "etdrk4", data, reference, int(etdrk4_steps)]
             for peer in ("numpy", "jax")
         ]
+        own_steps = int(run([*cost, "WarpedGauss"])["steps"])
+        peers.append([sys.executable, HERE / "package_run.py", data, reference, own_steps])
         commands = [[*cost, "WarpedGauss"], *peers, [yardstick(), *problem("slri1", 1, 8192)]]
-        best, numpy, jax, c = alternate(commands, rounds)
-        if not max(values(best + numpy + jax, "error")) <= 1e-6:
+        best, numpy, jax, package, c = alternate(commands, rounds)
+        if not max(values(best + numpy + jax + package, "error")) <= 1e-6:
             sys.exit("a run missed the error of 1e-6")
         own, strang = values(best, "ms"), [strang_steps * us / 1e3 for us in values(c)]
-        others = (values(numpy, "ms"), values(jax, "ms"), strang)
+        others = (values(numpy, "ms"), values(jax, "ms"), strang, values(package, "ms"))
         row(name, f"{statistics.median(own):.1f}", *(ratio(other, own) for other in others))
 
 

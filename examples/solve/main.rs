@@ -2,28 +2,9 @@
 
 mod command;
 
-use command::{Failure, Machine};
-use roughwave::dynamic::Domain;
-
 struct OneProcess;
 
-impl Machine for OneProcess {
-    fn processes(&self) -> usize {
-        1
-    }
-
-    fn is_first(&self) -> bool {
-        true
-    }
-
-    fn domain(&self, shape: &[usize], lengths: &[f64]) -> roughwave::Result<Domain> {
-        Domain::new(shape, lengths)
-    }
-
-    fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure> {
-        result
-    }
-}
+impl command::Machine for OneProcess {}
 
 fn main() -> std::process::ExitCode {
     command::main(&OneProcess)

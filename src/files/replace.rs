@@ -5,8 +5,12 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use crate::error::{Error, Result};
+
+/// A partial file that is this old, and has no lock, is from a killed run. Not every disk has locks.
+const ABANDONED: Duration = Duration::from_secs(3600);
 
 /// A longer chain of links is a loop.
 const MOST_LINKS: usize = 40;
@@ -74,17 +78,19 @@ impl Replacement {
         let target = links.take(MOST_LINKS).last().expect("there is a first");
         loop {
             static BEGUN: AtomicU64 = AtomicU64::new(0);
-            let name = format!(
-                ".roughwave-{}-{}.partial",
-                std::process::id(),
-                BEGUN.fetch_add(1, Relaxed)
-            );
+            let count = BEGUN.fetch_add(1, Relaxed);
+            // Ever more rarely, since a folder may be large.
+            if (count + 1).is_power_of_two() {
+                _ = target.parent().map(remove_abandoned);
+            }
+            let name = format!(".roughwave-{}-{count}.partial", std::process::id());
             let partial = target.with_file_name(name);
             let file = match File::create_new(&partial) {
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists => continue,
                 file => file?,
             };
-            // Some file systems have no permissions to set.
+            // Some file systems have no locks, or no permissions to set.
+            _ = file.try_lock();
             _ = earlier.map(|earlier| file.set_permissions(earlier.permissions()));
             return Ok((Self { target, partial: Some(partial) }, file));
         }
@@ -103,6 +109,23 @@ impl Replacement {
         _ = self.target.parent().filter(|_| syncs).map(|folder| File::open(folder)?.sync_all());
         Ok(())
     }
+}
+
+fn remove_abandoned(folder: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let is_partial = entry
+            .file_name()
+            .to_str()
+            .is_some_and(|name| name.starts_with(".roughwave-") && name.ends_with(".partial"));
+        if is_partial
+            && entry.metadata()?.modified()?.elapsed().is_ok_and(|age| age > ABANDONED)
+            && File::open(entry.path())?.try_lock().is_ok()
+        {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
 }
 
 impl Drop for Replacement {

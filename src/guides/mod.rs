@@ -24,6 +24,7 @@ pages! {
     #[cfg(any(not(doctest), feature = "autodiff"))]
     nonlinearities,
     performance,
+    python,
     results,
     solve,
     #[cfg(any(not(doctest), all(feature = "plot", feature = "zarr")))]

@@ -73,8 +73,13 @@ impl Channel {
             let own = if members.iter().copied().eq(0..world.size()) {
                 world.duplicate()
             } else {
-                world
-                    .split_by_subgroup(&world.group().include(&members))
+                // Open MPI forms a subgroup with messages that a user's receive with any tag would take.
+                let copy = known
+                    .iter()
+                    .find(|(channel, _)| channel.members.iter().copied().eq(0..world.size()));
+                let parent = copy.map_or(&world, |(_, copy)| copy);
+                parent
+                    .split_by_subgroup(&parent.group().include(&members))
                     .expect("this rank is a member")
             };
             let channel = Box::leak(Box::new(Self {

@@ -29,6 +29,8 @@ pub(super) struct Store {
     storage: Arc<FilesystemStore>,
     pub(super) attributes: Map<String, Json>,
     arrays: BTreeMap<String, Array<FilesystemStore>>,
+    /// The metadata of arrays that another program has added. They are left as they are.
+    foreign: Map<String, Json>,
 }
 
 /// An array's name, length and chunk length along one axis.
@@ -37,7 +39,13 @@ pub(super) type Axis = (String, u64, u64);
 impl Store {
     pub(super) fn new(path: &Path, attributes: Map<String, Json>) -> Result<Self> {
         let storage = FilesystemStore::new(path).map_err(|cause| io_error(path, cause))?;
-        Ok(Self { path: path.into(), storage: storage.into(), attributes, arrays: BTreeMap::new() })
+        Ok(Self {
+            path: path.into(),
+            storage: storage.into(),
+            attributes,
+            arrays: BTreeMap::new(),
+            foreign: Map::new(),
+        })
     }
 
     /// The store as it was last committed.
@@ -49,6 +57,16 @@ impl Store {
             };
             let mut store = Self::new(path, member("/attributes")?.clone())?;
             for (name, metadata) in member("/consolidated_metadata/metadata")? {
+                if !is_ours(name, metadata) {
+                    if metadata["dimension_names"]
+                        .as_array()
+                        .is_some_and(|axes| axes.contains(&TIME.into()))
+                    {
+                        return Err(format!("its variable {name:?} was added by another program, and cannot grow with the run; move it to a store of its own").into());
+                    }
+                    store.foreign.insert(name.clone(), metadata.clone());
+                    continue;
+                }
                 let metadata: ArrayMetadata = serde_json::from_value(metadata.clone())?;
                 store.arrays.insert(
                     name.clone(),
@@ -103,7 +121,10 @@ impl Store {
 
     pub(super) fn has(&self, name: &str) -> bool {
         // Some disks ignore the case of a name.
-        self.arrays.keys().any(|known| known.to_lowercase() == name.to_lowercase())
+        self.arrays
+            .keys()
+            .chain(self.foreign.keys())
+            .any(|known| known.to_lowercase() == name.to_lowercase())
     }
 
     pub(super) fn len(&self) -> u64 {
@@ -199,7 +220,7 @@ impl Store {
 
     /// With `is_first`, the arrays that never grow are described too.
     pub(super) fn commit(&self, is_first: bool) -> Result<()> {
-        let mut all = Map::new();
+        let mut all = self.foreign.clone();
         for (name, array) in &self.arrays {
             let metadata = json!(array.metadata());
             if is_first || grows(array) {
@@ -223,6 +244,14 @@ impl Store {
             .map_err(|cause| io_error(&self.path, cause))?;
         replace(&path, bytes, Durability::Kill)
     }
+}
+
+/// Whether it is uncompressed, and is a field, an axis or a series in our chunks.
+fn is_ours(name: &str, metadata: &Json) -> bool {
+    let is_series = metadata["chunk_grid"]["configuration"]["chunk_shape"] == json!([SERIES_CHUNK])
+        && metadata["dimension_names"] == json!([TIME]);
+    metadata["codecs"].as_array().is_some_and(|codecs| codecs.len() == 1)
+        && (is_series || ["u", "v", "x", "y", "z"].contains(&name))
 }
 
 fn grows(array: &Array<FilesystemStore>) -> bool {

@@ -30,6 +30,7 @@ mod limits;
 mod long_runs;
 mod masses;
 mod orders;
+mod pairs;
 #[cfg(feature = "plot")]
 mod pictures;
 mod properties;

@@ -1,43 +1,18 @@
 //! What `solve` and `solve_mpi` share: all but the [`Machine`].
 
-mod flags;
-mod force;
 mod output;
 mod run;
-mod start;
+#[path = "../settings/mod.rs"]
+mod settings;
 
 use std::process::ExitCode;
 
-use flags::Flags;
-use roughwave::dynamic::Domain;
 use roughwave::{Error, Remedy};
-use start::Start;
-
-/// A message for the user.
-pub(crate) type Failure = Box<dyn std::error::Error>;
-
-/// The processes that run the command.
-pub(crate) trait Machine {
-    fn processes(&self) -> usize;
-
-    /// Whether this is the one that prints and writes.
-    fn is_first(&self) -> bool;
-
-    fn domain(&self, shape: &[usize], lengths: &[f64]) -> roughwave::Result<Domain>;
-
-    /// Makes a failure of any process the failure of all.
-    fn agree<T>(&self, result: Result<T, Failure>) -> Result<T, Failure>;
-
-    /// Says something doubtful, once.
-    fn notice(&self, text: &str) {
-        if self.is_first() {
-            eprintln!("notice: {text}");
-        }
-    }
-}
+pub(crate) use settings::{Failure, Machine};
+use settings::{Flags, Start};
 
 pub(crate) fn main(machine: &impl Machine) -> ExitCode {
-    let flags = match Flags::from_command_line() {
+    let flags = match Flags::from_words(std::env::args_os(), None) {
         Ok(flags) => flags,
         Err(usage) => {
             if machine.is_first() {
@@ -69,6 +44,5 @@ fn as_flags(remedy: Remedy) -> Option<String> {
 }
 
 fn solve(machine: &impl Machine, flags: &Flags) -> Result<(), Failure> {
-    flags.ignored().for_each(|notice| machine.notice(&notice));
     run::run(machine, flags, &machine.agree(Start::new(machine, flags))?)
 }

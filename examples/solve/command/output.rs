@@ -7,8 +7,7 @@ use roughwave::dynamic::Run;
 use roughwave::files::{ArrayFile, NpzWriter};
 use roughwave::ndarray::{arr0, aview1};
 
-use super::Machine;
-use super::flags::Flags;
+use super::{Flags, Machine};
 
 /// Times, and the energies then.
 pub(super) struct History {
@@ -43,6 +42,12 @@ impl History {
         let (Some(mut times), Some(mut energies), Some(end)) =
             (list("times"), list("energies"), list("t"))
         else {
+            if fresh.is_wanted && solver.steps() > 0 {
+                machine.notice(&format!(
+                    "{} has no earlier energies, so they begin at t = {time}",
+                    path.display()
+                ));
+            }
             return fresh;
         };
         // A changed equation has another energy, so only the time can be compared then.

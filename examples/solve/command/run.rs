@@ -7,10 +7,9 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 use roughwave::dynamic::Run;
 
-use super::flags::Flags;
 use super::output::{self, History};
-use super::start::Start;
-use super::{Failure, Machine};
+
+use super::{Failure, Flags, Machine, Start};
 
 /// Shorter runs show no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);

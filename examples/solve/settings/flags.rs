@@ -1,41 +1,43 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueEnum};
 use roughwave::End;
+use roughwave::dynamic::{Equation, RunBuilder};
 use roughwave::prelude::*;
 
 /// Solves u_tt + γu_t − Δu + m²u = f(u) in a box. With no flags, runs Shen and Wang's problem.
-#[derive(Debug, Parser)]
+#[derive(Parser)]
 #[command(name = "solve", allow_negative_numbers = true)]
-pub(super) struct Flags {
+pub(crate) struct Flags {
     /// Initial u: real or complex, with 1 to 3 axes. The .npz of --out gives both u and u_t
     #[arg(long, value_name = "F.npy", conflicts_with_all = ["rough", "shape"])]
-    pub(super) u0: Option<PathBuf>,
+    pub(crate) u0: Option<PathBuf>,
     /// Initial u_t [default: zero]
     #[arg(long, value_name = "F.npy", requires = "u0", conflicts_with_all = ["rough", "shape"])]
-    pub(super) v0: Option<PathBuf>,
+    pub(crate) v0: Option<PathBuf>,
     /// Regularity of the random data that is used without --u0 [default: 1.5]
     #[arg(long, value_name = "THETA", allow_hyphen_values = true)]
-    pub(super) rough: Option<f64>,
+    pub(crate) rough: Option<f64>,
     /// Points along each axis of the random data [default: 8192]
     #[arg(long, value_name = "N[,N[,N]]", value_delimiter = ',')]
-    pub(super) shape: Vec<usize>,
+    pub(crate) shape: Vec<usize>,
     /// Seed of the random data, and of --temperature [default: 1]
     #[arg(long, value_name = "S")]
-    pub(super) seed: Option<u64>,
+    pub(crate) seed: Option<u64>,
     /// Side lengths; one value serves all axes [default: 2π]
     #[arg(long, value_name = "L[,L[,L]]", value_delimiter = ',')]
-    pub(super) length: Vec<f64>,
+    pub(crate) length: Vec<f64>,
     /// periodic, neumann, dirichlet, jump:J, or two ends such as value:1/neumann; one value serves all axes [default: periodic]
     #[arg(long, value_name = "B[,B[,B]]", value_delimiter = ',', value_parser = parse_boundary)]
-    pub(super) boundary: Vec<Boundary>,
+    pub(crate) boundary: Vec<Boundary>,
     /// Adds G·u_t to the left side
     #[arg(long, value_name = "G", default_value_t = 0.0, allow_hyphen_values = true)]
-    pub(super) damping: f64,
+    pub(crate) damping: f64,
     /// Adds the noise √(2GT) ξ of a heat bath, with G from --damping
     #[arg(
         long,
@@ -44,34 +46,34 @@ pub(super) struct Flags {
         requires = "damping",
         conflicts_with = "tolerance"
     )]
-    pub(super) temperature: Option<f64>,
+    pub(crate) temperature: Option<f64>,
     /// Adds γ(x)·u_t to the left side, with γ from the file
     #[arg(long, value_name = "F.npy")]
-    pub(super) sponge: Option<PathBuf>,
+    pub(crate) sponge: Option<PathBuf>,
     /// Adds this constant to f
     #[arg(long, value_name = "B", default_value_t = 0.0, allow_hyphen_values = true)]
-    pub(super) bias: f64,
+    pub(crate) bias: f64,
     /// The force
     #[arg(long, value_name = "NAME", default_value = "sin")]
-    pub(super) f: ForceName,
+    pub(crate) f: ForceName,
     /// f as a formula, in place of --f; for coupled fields one each, with `;` between
     #[arg(long, value_name = "TEXT", group = "text", allow_hyphen_values = true, conflicts_with_all = ["f", "bias"])]
-    pub(super) force: Option<String>,
+    pub(crate) force: Option<String>,
     /// V as a formula, with f = −V′
     #[arg(long, value_name = "TEXT", group = "text", allow_hyphen_values = true, conflicts_with_all = ["f", "bias"])]
-    pub(super) potential: Option<String>,
+    pub(crate) potential: Option<String>,
     /// A named number in that formula; it may be repeated
     #[arg(long, value_name = "NAME=VALUE", requires = "text", value_parser = parse_parameter)]
-    pub(super) param: Vec<(String, f64)>,
+    pub(crate) param: Vec<(String, f64)>,
     /// The names of coupled fields in that formula; arrays then have a last axis for them
     #[arg(long, value_name = "P,Q", requires = "text", value_delimiter = ',')]
-    pub(super) fields: Vec<String>,
+    pub(crate) fields: Vec<String>,
     /// The mass m
     #[arg(long, value_name = "M", default_value_t = 0.0, allow_hyphen_values = true)]
-    pub(super) mass: f64,
+    pub(crate) mass: f64,
     /// The shift μ, or `data` to take it from the data
     #[arg(long, value_name = "MU", allow_hyphen_values = true, default_value = "0", value_parser = parse_shift)]
-    pub(super) shift: Shift,
+    pub(crate) shift: Shift,
     /// The scheme [default: slri2; lri2 with --implicit; warped-gauss with --temperature; with --tolerance the better of warped-gauss and gauss]
     #[arg(long, value_name = "NAME", value_parser = SCHEMES.iter().flat_map(|entry| entry.0).filter(|name| !name.is_empty()).collect::<Vec<_>>())]
     scheme: Option<String>,
@@ -83,53 +85,55 @@ pub(super) struct Flags {
     implicit: bool,
     /// none, two-thirds, or pad:R to evaluate f on R times the points of each axis
     #[arg(long, value_name = "RULE", default_value = "none", value_parser = parse_dealiasing)]
-    pub(super) dealias: Dealiasing,
+    pub(crate) dealias: Dealiasing,
     /// The step τ, negative to run backwards [default: 0.01]
     #[arg(long, value_name = "TAU", allow_hyphen_values = true)]
-    pub(super) dt: Option<f64>,
+    pub(crate) dt: Option<f64>,
     /// Choose τ for this relative error at the final time
     #[arg(long, value_name = "E", allow_hyphen_values = true, conflicts_with_all = ["dt", "resume"])]
-    pub(super) tolerance: Option<f64>,
+    pub(crate) tolerance: Option<f64>,
     /// Measure --tolerance in H^S × H^(S−1) [default: 1]
     #[arg(long, value_name = "S", requires = "tolerance", allow_hyphen_values = true)]
-    pub(super) norm: Option<f64>,
+    pub(crate) norm: Option<f64>,
     /// Refuse a --tolerance that needs more steps [default: 10000000]
     #[arg(long, value_name = "N", requires = "tolerance")]
-    pub(super) most_steps: Option<u64>,
+    pub(crate) most_steps: Option<u64>,
     /// The final time
     #[arg(long, value_name = "T", default_value_t = 1.0, allow_hyphen_values = true)]
-    pub(super) t_end: f64,
+    pub(crate) t_end: f64,
     /// The most threads to use [default: all cores; under MPI, one a rank]
     #[arg(long, value_name = "N")]
-    pub(super) threads: Option<usize>,
+    pub(crate) threads: Option<usize>,
     /// Write u, v and t
     #[arg(long, value_name = "F.npz")]
-    pub(super) out: Option<PathBuf>,
+    pub(crate) out: Option<PathBuf>,
     /// Record `times` and `energies`, and save the checkpoint, at every K-th step
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u64).range(1..))]
-    pub(super) every: Option<u64>,
+    pub(crate) every: Option<u64>,
     /// Save the run at the end, and at each --every
     #[arg(long, value_name = "F")]
-    pub(super) checkpoint: Option<PathBuf>,
+    pub(crate) checkpoint: Option<PathBuf>,
     /// Go on from a checkpoint, given the same equation and scheme flags
     #[arg(long, value_name = "F")]
-    pub(super) resume: Option<PathBuf>,
+    pub(crate) resume: Option<PathBuf>,
     /// Let the equation, the scheme and τ differ from those of the checkpoint
     #[arg(long, requires = "resume")]
-    pub(super) with_changes: bool,
+    pub(crate) with_changes: bool,
     /// Keep snapshots of u and v in this Zarr store; needs the feature `zarr`
     #[arg(long, value_name = "DIR", requires = "record_every")]
-    pub(super) record: Option<PathBuf>,
+    pub(crate) record: Option<PathBuf>,
     /// The time between snapshots
     #[arg(long, value_name = "DT", requires = "record", allow_hyphen_values = true)]
-    pub(super) record_every: Option<f64>,
+    pub(crate) record_every: Option<f64>,
     /// Also print `us_per_step X`, the fastest single step
     #[arg(long)]
-    pub(super) timing: bool,
+    pub(crate) timing: bool,
+    #[arg(skip)]
+    own_scheme: Option<OwnScheme>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-pub(super) enum ForceName {
+pub(crate) enum ForceName {
     /// sin u
     Sin,
     /// −sin u
@@ -158,6 +162,9 @@ enum Form {
     Stoermer,
 }
 
+/// An integrator in place of `--scheme`, and whether it is symmetrised.
+type OwnScheme = (Arc<dyn Integrator>, bool);
+
 /// An integrator with its name in each [`Form`], as far as it has one.
 type Entry = ([&'static str; 3], fn() -> Arc<dyn Integrator>);
 
@@ -180,8 +187,12 @@ const SCHEMES: [Entry; 13] = [
 ];
 
 impl Flags {
-    pub(super) fn from_command_line() -> Result<Self, clap::Error> {
-        let flags = Self::try_parse()?;
+    /// The first of the `words` is the program's name.
+    pub(crate) fn from_words(
+        words: impl Iterator<Item = OsString>,
+        own_scheme: Option<OwnScheme>,
+    ) -> Result<Self, clap::Error> {
+        let flags = Self { own_scheme, ..Self::try_parse_from(words)? };
         let conflict = if flags.implicit && flags.integrator().1 != Form::OneStep {
             "--implicit needs a one-step scheme, such as --scheme lri2"
         } else if would_overwrite(&flags.out, &[&flags.checkpoint, &flags.resume]) {
@@ -202,7 +213,7 @@ impl Flags {
     }
 
     /// A notice for each flag that has no effect on this run.
-    pub(super) fn ignored(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn ignored(&self) -> impl Iterator<Item = String> {
         let data = [
             ("--u0", self.u0.is_some()),
             ("--v0", self.v0.is_some()),
@@ -221,6 +232,9 @@ impl Flags {
     }
 
     fn integrator(&self) -> (Arc<dyn Integrator>, Form) {
+        if let Some((integrator, is_symmetrised)) = self.own_scheme.clone() {
+            return (integrator, if is_symmetrised { Form::Symmetrised } else { Form::OneStep });
+        }
         let name = self.scheme.as_deref().unwrap_or(
             match (self.implicit, self.tolerance.or(self.temperature)) {
                 (true, _) => "lri2",
@@ -236,11 +250,19 @@ impl Flags {
     }
 
     /// Whether the splittings race. A run with a checkpoint does not, since `--resume` must name its scheme.
-    pub(super) fn races(&self) -> bool {
-        self.scheme.is_none() && !self.implicit && self.checkpoint.is_none()
+    pub(crate) fn races(&self) -> bool {
+        self.scheme.is_none()
+            && self.own_scheme.is_none()
+            && !self.implicit
+            && self.checkpoint.is_none()
     }
 
-    pub(super) fn scheme(&self) -> Scheme {
+    pub(crate) fn builder(&self, equation: &Equation, scheme: Scheme, tau: f64) -> RunBuilder {
+        let builder = RunBuilder::new(equation.clone(), scheme, tau).shift(self.shift);
+        self.threads.into_iter().fold(builder, RunBuilder::threads)
+    }
+
+    pub(crate) fn scheme(&self) -> Scheme {
         let (integrator, form) = self.integrator();
         match (form, self.parasite.unwrap_or(Parasite::Stop)) {
             (Form::OneStep, _) if self.implicit => ImplicitMidpoint::new(integrator).into(),

@@ -8,7 +8,7 @@ use roughwave::prelude::*;
 use super::Failure;
 use super::flags::{Flags, ForceName};
 
-pub(super) fn equation(
+pub(crate) fn equation(
     domain: Domain,
     value: &ValueType,
     flags: &Flags,

@@ -3,14 +3,13 @@
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
-use roughwave::dynamic::{Domain, Run, RunBuilder, ValueType};
-use roughwave::files::ArrayFile;
-use roughwave::schemes::Scheme;
+use roughwave::dynamic::{Domain, Equation, Run, RunBuilder, ValueType};
+use roughwave::ndarray::ArrayD;
 use roughwave::{Boundary, Checkpoint};
 
 use super::flags::Flags;
 use super::force::equation;
-use super::{Failure, Machine};
+use super::{Failure, Input, Machine};
 
 /// The fields that a run holds at its peak, results included.
 const PEAK_FIELDS: usize = 12;
@@ -19,19 +18,20 @@ const PEAK_FIELDS: usize = 12;
 const KNOWN_MEMBERS: [&str; 7] = ["u", "v", "t", "times", "energies", "energy", "failed"];
 
 /// What the flags and the files' headers say. A flag overrules a checkpoint, which then refuses.
-pub(super) struct Start {
-    pub(super) shape: Vec<usize>,
+pub(crate) struct Start {
+    pub(crate) shape: Vec<usize>,
     value: ValueType,
     lengths: Vec<f64>,
     origin: Vec<f64>,
     boundaries: Vec<Boundary>,
     tau: f64,
-    u0: Option<ArrayFile>,
-    v0: Option<ArrayFile>,
+    u0: Option<Box<dyn Input>>,
+    v0: Option<Box<dyn Input>>,
 }
 
 impl Start {
-    pub(super) fn new(machine: &impl Machine, flags: &Flags) -> Result<Self, Failure> {
+    pub(crate) fn new(machine: &impl Machine, flags: &Flags) -> Result<Self, Failure> {
+        flags.ignored().for_each(|notice| machine.notice(&notice));
         [&flags.out, &flags.checkpoint]
             .into_iter()
             .flatten()
@@ -40,17 +40,17 @@ impl Start {
         let open = |path: &Option<PathBuf>, name: &str| {
             path.as_ref()
                 .filter(|_| saved.is_none())
-                .map(|path| ArrayFile::open(path, name))
+                .map(|path| machine.open(path, name))
                 .transpose()
         };
         let (u0, mut v0) = (open(&flags.u0, "u")?, open(&flags.v0, "v")?);
-        if v0.is_none() && u0.as_ref().is_some_and(|u0| u0.has_member("v")) {
+        let members = u0.as_ref().map_or(Vec::new(), |u0| u0.members());
+        if v0.is_none() && members.contains(&"v".into()) {
             v0 = open(&flags.u0, "v")?;
         }
-        let unused =
-            u0.iter().flat_map(ArrayFile::members).filter(|name| !KNOWN_MEMBERS.contains(&&**name));
-        let unused: Vec<String> = unused.collect();
-        if v0.is_none() && !unused.is_empty() && u0.as_ref().is_some_and(|u0| u0.has_member("u")) {
+        let unused: Vec<&String> =
+            members.iter().filter(|name| !KNOWN_MEMBERS.contains(&name.as_str())).collect();
+        if v0.is_none() && !unused.is_empty() && members.contains(&"u".into()) {
             machine.notice(&format!("the members {unused:?} of --u0 are not used, and the run starts from rest; u_t must be named `v`"));
         }
         let (mut shape, is_complex): (Vec<usize>, bool) = match (&u0, &v0, &saved) {
@@ -64,7 +64,7 @@ impl Start {
             }
             (Some(u0), ..) => (
                 u0.shape().into(),
-                u0.is_complex() || v0.as_ref().is_some_and(ArrayFile::is_complex),
+                u0.is_complex() || v0.as_ref().is_some_and(|v0| v0.is_complex()),
             ),
             (.., Some(saved)) if flags.shape.is_empty() => {
                 (saved.shape().into(), saved.value_type().is_some_and(|value| value.is_complex()))
@@ -109,13 +109,11 @@ impl Start {
         Ok(Self { shape, value, lengths, origin, boundaries, tau, u0, v0 })
     }
 
-    /// The solver, and for `--tolerance` the error that its run will have. The initial arrays are
-    /// freed on return.
-    pub(super) fn solver(
+    pub(crate) fn equation(
         &self,
         machine: &impl Machine,
         flags: &Flags,
-    ) -> Result<(Run, Option<f64>), Failure> {
+    ) -> Result<Equation, Failure> {
         let domain = machine
             .domain(&self.shape, &self.lengths)?
             .with_boundaries(&self.boundaries)?
@@ -129,7 +127,7 @@ impl Start {
         }
         if let Some(path) = &flags.sponge {
             let read = || -> Result<_, Failure> {
-                let file = ArrayFile::open(path, "sponge")?;
+                let file = machine.open(path, "sponge")?;
                 if file.shape() != self.shape {
                     return Err(format!(
                         "an input has shape {:?}; it must have that of u, {:?}",
@@ -138,18 +136,27 @@ impl Start {
                     )
                     .into());
                 }
-                Ok(file.read::<f64>(domain.slab())?)
+                let shape = [&[domain.slab().len()], &self.shape[1..]].concat();
+                Ok(ArrayD::from_shape_vec(shape, file.read(&ValueType::REAL, domain.slab())?)?)
             };
             equation = equation.with_sponge(&machine.agree(read())?);
         }
-        let builder = |scheme: Scheme, tau: f64| {
-            let builder = RunBuilder::new(equation.clone(), scheme, tau).shift(flags.shift);
-            flags.threads.into_iter().fold(builder, RunBuilder::threads)
-        };
+        Ok(equation)
+    }
+
+    /// The solver, and for `--tolerance` the error that its run will have. The initial arrays are
+    /// freed on return.
+    pub(crate) fn solver(
+        &self,
+        machine: &impl Machine,
+        flags: &Flags,
+    ) -> Result<(Run, Option<f64>), Failure> {
+        let equation = self.equation(machine, flags)?;
+        let builder = |scheme, tau| machine.prepare(flags.builder(&equation, scheme, tau));
         if let Some(path) = &flags.resume {
             return Ok((resume(machine, flags, builder(flags.scheme(), self.tau), path)?, None));
         }
-        let [u0, v0] = self.data(machine, flags, &domain)?;
+        let [u0, v0] = self.data(machine, flags, equation.domain())?;
         let Some(tolerance) = flags.tolerance else {
             return Ok((builder(flags.scheme(), self.tau).start(&u0, &v0)?, None));
         };
@@ -165,7 +172,7 @@ impl Start {
         Ok((chosen.start(&u0, &v0)?, Some(error)))
     }
 
-    fn data(
+    pub(crate) fn data(
         &self,
         machine: &impl Machine,
         flags: &Flags,
@@ -174,11 +181,9 @@ impl Start {
         let Some(file) = &self.u0 else {
             return Ok(domain.rough(flags.rough.unwrap_or(1.5), flags.seed.unwrap_or(1))?);
         };
-        let read = |file: &ArrayFile| {
-            machine.agree(file.read_values(&self.value, domain.slab()).map_err(Failure::from))
-        };
-        let u0 = read(file)?;
-        let v0 = self.v0.as_ref().map_or_else(|| Ok(vec![0.0; u0.len()]), read)?;
+        let read = |file: &dyn Input| machine.agree(file.read(&self.value, domain.slab()));
+        let u0 = read(&**file)?;
+        let v0 = self.v0.as_deref().map_or_else(|| Ok(vec![0.0; u0.len()]), read)?;
         self.check_end_points(machine, [&u0, &v0])?;
         Ok([u0, v0])
     }
@@ -194,22 +199,27 @@ impl Start {
             let stride = self.shape[axis + 1..].iter().product::<usize>() * self.value.components();
             // How far the last point and the second lie from the first.
             let (mut to_last, mut to_second) = (0.0_f64, 0.0_f64);
+            // Symmetric data at the cells' centres has equal ends too, but is smoother with its last point.
+            let mut roughness = [0.0_f64; 2];
             for ((file, slab), jump) in [&self.u0, &self.v0].into_iter().zip(data).zip([jump, 0.0])
             {
                 let Some(file) = file else { continue };
                 let plane = |index: usize| -> Result<Vec<f64>, Failure> {
                     if axis == 0 && machine.processes() > 1 {
-                        return machine.agree(
-                            file.read_values(&self.value, index..index + 1).map_err(Failure::from),
-                        );
+                        return machine.agree(file.read(&self.value, index..index + 1));
                     }
                     Ok(slab.chunks(stride).skip(index).step_by(points).flatten().copied().collect())
                 };
                 let [first, second, last] = [plane(0)?, plane(1)?, plane(points - 1)?];
                 to_last = to_last.max(self.largest_gap(&first, &last, jump));
                 to_second = to_second.max(self.largest_gap(&first, &second, 0.0));
+                let ahead = first.iter().zip(&second).zip(plane(2)?);
+                let expected: Vec<f64> = ahead.map(|((a, b), c)| 3.0 * (a - b) + c).collect();
+                for (largest, behind) in roughness.iter_mut().zip([last, plane(points - 2)?]) {
+                    *largest = largest.max(self.largest_gap(&expected, &behind, jump));
+                }
             }
-            if to_last < 1e-4 * to_second {
+            if to_last < 1e-4 * to_second && 2.0 * roughness[0] > roughness[1] {
                 machine.notice(&format!(
 "the data's last point along axis {axis} repeats its first; a periodic grid leaves \
                      the end out, as numpy.linspace does with endpoint=False"

@@ -1,0 +1,150 @@
+"""The installed package, against exact solutions."""
+
+import _thread
+import re
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+from numpy.testing import assert_allclose, assert_array_equal
+
+import roughwave
+from roughwave.formula import df, exp, f, force, phi, state
+
+CHECKOUT = Path(__file__).parents[3]
+X = np.linspace(-30, 30, 512, endpoint=False)
+DATA = (0 * X, 3.2 / np.cosh(0.8 * X))
+BOX = {"length": 60, "potential": "1 - cos(u)"}
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def breather(t):
+    return 4 * np.arctan(np.outer(np.sin(0.6 * np.asarray(t)), 0.8 / 0.6 / np.cosh(0.8 * X)))
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manual_runs(page):
+    blocks = re.findall(r"```python\n(.*?)```", (CHECKOUT / page).read_text(), re.DOTALL)
+    names = {}
+    exec("\n".join(blocks), names)
+    assert_allclose(names["run"].u, breather(10)[0], atol=1e-6)
+
+
+def test_snapshots_and_recordings_follow_the_breather():
+    times = [2.013, 0, 1]
+    run = roughwave.solve(*DATA, **BOX, t_end=3, snapshots=times, record="run.zarr", record_every=0.7)
+    assert_allclose(run.snapshots.to_xarray().u, breather(times), atol=1e-7)
+    assert_allclose(run.solver.coordinates[0], X + 30)
+    assert run.solver.energy() == pytest.approx(12.8)
+    with xarray.open_zarr("run.zarr", chunks=None) as store:
+        assert store.t[-1] == 3
+        assert_allclose(store.u, breather(store.t), atol=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore:.*shortest waves")
+@pytest.mark.parametrize("kind", [bool, np.int8, np.uint64, np.float16, ">f8", np.longdouble, np.complex64])
+def test_any_array_goes_in_and_stays_unchanged(kind):
+    whole = np.asfortranarray(np.random.default_rng(1).integers(0, 5, (12, 10))).astype(kind)
+    before, u0 = whole.copy(), whole[::-2, 1:]
+    run = roughwave.solve(u0, np.ones(u0.shape), f="phi4", length=[3, np.float32(4)], t_end=0)
+    assert_allclose(run.u, u0.astype(complex), atol=1e-14)
+    assert_allclose(run.v, 1)
+    assert_array_equal(whole, before)
+
+
+def test_coupled_fields_between_walls():
+    wave = np.cos(1.5 * (np.arange(16) + 0.5) * np.pi / 16)
+    box = {"length": np.pi, "boundary": ["neumann/dirichlet"], "fields": ["p", "q"]}
+    run = roughwave.solve(np.outer(wave, [1, 0]), **box, force="g*q; g*p", params={"g": 1})
+    slow, fast = np.cos(np.sqrt([1.25, 3.25]))
+    assert_allclose(run.u, np.outer(wave, [slow + fast, slow - fast]) / 2, atol=1e-8)
+
+
+def test_a_checkpoint_resumes_with_its_bath():
+    bath = {**BOX, "damping": 0.5, "temperature": 1e-9, "seed": 3, "sponge": np.abs(X) > 25}
+    roughwave.solve(*DATA, **bath, t_end=0.5, checkpoint=Path("half"))
+    assert_array_equal(roughwave.solve(resume="half", **bath).u, roughwave.solve(*DATA, **bath).u)
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_a_store_with_added_variables_resumes_or_stays_whole():
+    store = {**BOX, "record": "run.zarr", "record_every": 0.25}
+    roughwave.solve(*DATA, **store, t_end=0.5, checkpoint="half")
+
+    def add(name, axis):
+        with xarray.open_zarr("run.zarr", chunks=None) as old:
+            xarray.Dataset({name: (axis, old[axis].values)}, attrs=old.attrs).to_zarr("run.zarr", mode="a")
+
+    add("depth", "x")
+    roughwave.solve(resume="half", **store)
+    add("clock", "t")
+    with pytest.raises(roughwave.FileError, match="clock"):
+        roughwave.solve(resume="half", **store)
+    with xarray.open_zarr("run.zarr", chunks=None) as whole:
+        assert_allclose(whole.u, breather([0, 0.25, 0.5, 0.75, 1]), atol=1e-7)
+        assert_array_equal(whole.depth, whole.x)
+
+
+def lri1(tau, s):
+    return tau * exp(tau) * force(s)
+
+
+def lri2(tau, s):
+    return exp(tau) * (tau * force(s) + tau**2 * phi(2, -2 * tau) * state(-f(s.u), df(s.u, s.v)))
+
+
+@pytest.mark.parametrize(("increment", "order"), [(lri1, 1), (lri2, 2)])
+def test_a_scheme_in_python_equals_the_built_in_one(increment, order):
+    own = roughwave.symmetrize(roughwave.Scheme(increment, order))
+    runs = [roughwave.solve(*DATA, **BOX, scheme=scheme, t_end=1.005) for scheme in (own, f"slri{order}")]
+    assert_allclose(runs[0].u, runs[1].u, rtol=0, atol=1e-14)
+
+
+def test_a_fault_in_a_scheme_comes_out_and_changes_nothing():
+    def fussy(tau, s):
+        return lri1(tau, s) if tau > 0.05 else 1 / 0
+
+    solver = roughwave.Solver(*DATA, **BOX, scheme=roughwave.Scheme(fussy, 1), dt=0.1)
+    with pytest.raises(ZeroDivisionError):
+        solver.set_dt(0.01)
+    solver.step()
+    assert solver.t == 0.1
+
+
+def test_ctrl_c_stops_a_run_and_leaves_it_usable():
+    solver = roughwave.Solver(*DATA, **BOX)
+    # The timer's thread can fire only if the run has released the lock.
+    threading.Timer(0.2, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        solver.advance_to(1e9)
+    solver.step()
+    assert solver.energy() == pytest.approx(12.8)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "kind", "words"),
+    [
+        ({"force": "2u"}, ValueError, "2\\*u"),
+        ({"scheme": "verlet", "dt": 1}, ValueError, 'scheme="warped-gauss"'),
+        ({"scheme": "euler"}, ValueError, "slri2"),
+        ({"dt": 0.1, "tolerance": 1e-3}, ValueError, "'dt"),
+        ({"length": [1, 2]}, ValueError, "^length has 2"),
+        ({"snapshots": [2]}, ValueError, "between"),
+        ({"sponge": X * 1j}, ValueError, "complex"),
+        ({"resume": "missing"}, ValueError, "missing"),
+        ({"tmax": 1}, TypeError, "tmax"),
+        ({"mass": 1j}, TypeError, "mass"),
+        ({"sponge": ["a"]}, TypeError, "numbers"),
+        ({"scheme": roughwave.Scheme(lambda tau, s: s.u, 1)}, TypeError, "a state"),
+        ({"force": "u^3", "t_end": 10}, RuntimeError, "step"),
+    ],
+)
+def test_errors_name_their_cause(keywords, kind, words):
+    with pytest.raises(kind, match=words):
+        roughwave.solve(*DATA, **{"length": 60, **keywords})
