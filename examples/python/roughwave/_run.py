@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from tqdm import tqdm
 
+from ._progress import progress_bar
 from ._settings import Data, Field, Path, Settings, setup
 from ._solver import Solver
 
@@ -84,12 +84,7 @@ def solve(
 
     share = solver.short_wave_share()
     stops = sorted({*kept.tolist(), *recorded, t_end}, key=lambda t: t * math.copysign(1, solver.dt))
-    style = "{l_bar}{bar}| {remaining} left"
-    with tqdm(total=abs(t_end - start), disable=not progress, delay=1, leave=False, bar_format=style) as bar:
-
-        def show(t: float) -> None:
-            bar.update(abs(t - start) - bar.n)
-
+    with progress_bar(start, t_end, progress) as show:
         for t in stops:
             solver.advance_to(t, show)
             show(t)

@@ -50,7 +50,7 @@ class Settings(TypedDict, total=False):
 
 def packed(name: str, data: object) -> Packed:
     """The shape, whether it is complex, and the real components in row order."""
-    if np.ma.is_masked(data):
+    if hasattr(data, "mask") and np.ma.is_masked(data):
         raise ValueError(f"{name} has masked entries; fill them")
     array = np.asarray(data)
     if array.dtype.kind not in "biufc":

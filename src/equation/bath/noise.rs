@@ -10,12 +10,13 @@ use ndarray::Array2;
 use num_complex::Complex64;
 
 use super::covariance::cholesky;
-use crate::elementary::{Pass, cos, in_vectors, ln, sin};
+use crate::elementary::{Pass, in_vectors, ln, quick};
 use crate::equation::Discrete;
 use crate::error::{Result, require};
 use crate::flow::Flow;
 use crate::fourier::{SpectrumMut, check_room};
 use crate::value::Real;
+use crate::value::quad::QUAD;
 
 /// The slots whose numbers are drawn at a time.
 const BATCH: usize = 256;
@@ -112,14 +113,27 @@ impl Noise {
                 (hash([self.seed, step, component as u64]), flow.of(component));
             let [u, v] = [u, v].map(|slots| slots.into_slice().expect("spectra are contiguous"));
             for (keys, first) in self.keys.chunks(BATCH).zip((0..).step_by(BATCH)) {
-                in_vectors(Level::new(), &(keys, stream), &mut normals, draw);
-                for (at, slot) in (first..first + keys.len()).enumerate() {
-                    let [a, b, c] = self.cholesky[start + branch.symbols.index(slot)];
-                    let [z, other] = [0, 1].map(|which| {
-                        amplitude * self.factors[slot] * f64::from(normals[which][at])
-                    });
-                    u[slot] += R::of(a * z);
-                    v[slot] += R::of(b * z + c * other);
+                in_vectors(
+                    Level::new(),
+                    &(keys, stream),
+                    &mut normals,
+                    #[inline(always)]
+                    |batch, normals, pass| draw(batch, normals, pass),
+                );
+                for (at, slot) in (first..first + keys.len()).enumerate().step_by(QUAD) {
+                    let entries = &self.cholesky[start + branch.symbols.index(slot)..][..QUAD];
+                    let (factors, u, v) = (
+                        &self.factors[slot..][..QUAD],
+                        &mut u[slot..][..QUAD],
+                        &mut v[slot..][..QUAD],
+                    );
+                    let normals = [&normals[0][at..][..QUAD], &normals[1][at..][..QUAD]];
+                    for (lane, [a, b, c]) in entries.iter().enumerate() {
+                        let [z, other] = normals
+                            .map(|normals| amplitude * factors[lane] * f64::from(normals[lane]));
+                        u[lane] += R::of(a * z);
+                        v[lane] += R::of(b * z + c * other);
+                    }
                 }
             }
         }
@@ -137,7 +151,7 @@ fn draw(&(keys, stream): &(&[u64], u64), [first, second]: &mut [[f32; BATCH]; 2]
             #[inline(always)]
             || {
                 let radius = (-2.0 * ln(size)).abs().sqrt();
-                [radius * cos(TAU * turn), radius * sin(TAU * turn)]
+                [radius * quick::<f32, true>(TAU * turn), radius * quick::<f32, false>(TAU * turn)]
             },
         );
     }
