@@ -76,6 +76,22 @@ where
             let cost = ratio(stepper(text(formula)?)?, stepper(in_rust)?, steps, TURNS)?;
             println!("{fast}^{D} the text {formula} over Rust: {cost:.2}");
         }
+        let pair = Text::force("p*(1 - p^2 - 2*q^2); q*(1 - q^2 - 2*p^2)").with_fields(&["p", "q"]);
+        let closure = Force::new(|[p, q]: [f64; 2]| {
+            [p * (1.0 - p * p - 2.0 * q * q), q * (1.0 - q * q - 2.0 * p * p)]
+        });
+        let data = grid.sample(|x| [x[0].sin(), x[0].cos()]);
+        let [text, closure] =
+            [KleinGordon::from_text(grid, &pair)?, KleinGordon::new(grid, closure)].map(
+                |equation| {
+                    Solver::new(equation, WarpedGauss, 1e-3, &data, &data)
+                        .map(|mut solver| repeating(move || solver.step()))
+                },
+            );
+        println!(
+            "{fast}^{D} two fields as text over Rust: {:.2}",
+            ratio(text?, closure?, steps, TURNS)?
+        );
     }
     if is_chosen("at") {
         let (probed, summed) = (solver(sine(grid), Strang)?, solver(sine(grid), Strang)?);

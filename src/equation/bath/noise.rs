@@ -118,7 +118,7 @@ impl Noise {
                     &(keys, stream),
                     &mut normals,
                     #[inline(always)]
-                    |batch, normals, pass| draw(batch, normals, pass),
+                    |&(keys, stream), normals, pass| draw(keys, stream, normals, pass),
                 );
                 for (at, slot) in (first..first + keys.len()).enumerate().step_by(QUAD) {
                     let entries = &self.cholesky[start + branch.symbols.index(slot)..][..QUAD];
@@ -142,7 +142,7 @@ impl Noise {
 
 /// Two standard normal numbers for each key, by Box and Muller, in single precision. They reach 6.6.
 #[inline(always)]
-fn draw(&(keys, stream): &(&[u64], u64), [first, second]: &mut [[f32; BATCH]; 2], pass: &mut Pass) {
+fn draw(keys: &[u64], stream: u64, [first, second]: &mut [[f32; BATCH]; 2], pass: &mut Pass) {
     for ((key, first), second) in keys.iter().zip(first).zip(second) {
         let bits = mixed(key ^ stream);
         let [size, turn] = [bits >> 33, bits & i32::MAX as u64]
