@@ -1,6 +1,6 @@
 //! The type of a field's values, as a value itself.
 
-use super::{Real, Value};
+use super::Value;
 use crate::error::{Result, require};
 
 /// What a field holds at a point, chosen at run time: one or several real or complex numbers.
@@ -59,7 +59,7 @@ impl ValueType {
 
     /// As in Rust. Checkpoints and recordings hold this spelling.
     #[cfg(any(feature = "checkpoint", feature = "zarr"))]
-    pub(crate) fn spelling<R: Real>(&self) -> String {
+    pub(crate) fn spelling<R: super::Real>(&self) -> String {
         let real = format!("f{}", 8 * size_of::<R>());
         let number = if self.is_complex { format!("Complex<{real}>") } else { real };
         self.axes.iter().rfold(number, |inner, len| format!("[{inner}; {len}]"))
