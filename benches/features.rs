@@ -12,7 +12,7 @@ use std::hint::black_box;
 use roughwave::ndarray::{Dim, Dimension};
 use roughwave::nonlinearity::{Text, sin};
 use roughwave::prelude::*;
-use roughwave::{End, Result};
+use roughwave::{End, Result, Side};
 use turns::{ratio, repeating};
 use universe::Universe;
 
@@ -93,6 +93,20 @@ where
             ratio(text?, closure?, steps, TURNS)?
         );
     }
+    if is_chosen("a driven end") && D == 1 {
+        let line = Grid::new([fast], [20.0])?
+            .with_boundaries([Boundary::Ends(End::DIRICHLET, End::NEUMANN)])?;
+        let fixed = KleinGordon::new(line, SineGordon);
+        let [driven, fixed] =
+            [fixed.clone().with_drive(Side::First, f64::sin), fixed].map(|equation| {
+                solver::<1>(equation, WarpedGauss)
+                    .map(|mut solver| repeating(move || solver.step()))
+            });
+        println!(
+            "{fast}^1 a driven end over a fixed one: {:.2}",
+            ratio(driven?, fixed?, steps, TURNS)?
+        );
+    }
     if is_chosen("at") {
         let (probed, summed) = (solver(sine(grid), Strang)?, solver(sine(grid), Strang)?);
         let at = repeating(move || probed.at([1.0; D]).map(|values| _ = black_box(values)));
@@ -120,6 +134,7 @@ fn main() -> Result<()> {
         .build_global()
         .map_err(roughwave::Error::other)?;
     compare::<1>(4096, 3584)?;
+    compare::<1>(8192, 7168)?;
     compare::<2>(512, 448)?;
     compare::<3>(128, 112)?;
     if !is_chosen("preheating") {

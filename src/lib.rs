@@ -30,7 +30,7 @@ pub use equation::{Dealiasing, Energy, KleinGordon, Statistics};
 pub use error::{Error, Remedy, Result};
 pub use flow::{Fields, LinearFlow};
 pub use fourier::fast_length;
-pub use grid::{Boundary, End, Grid};
+pub use grid::{Boundary, End, Grid, Side};
 #[cfg(feature = "zarr")]
 pub use recording::Recording;
 #[cfg(feature = "checkpoint")]

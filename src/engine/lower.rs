@@ -66,8 +66,11 @@ pub(super) fn lower<R: Real>(
     f: &Collocation<R>,
     algebra: &mut Coefficients<'_>,
 ) -> Result<Graph, Fault> {
-    let (provided, timed, has_background) =
-        (f.provided, f.kernel.nature().depends_on_time, f.has_background());
+    // If only the background moves, the derivatives in time follow from those in u.
+    let is_steady = !f.kernel.nature().depends_on_time;
+    let provided =
+        Provided::new(|term| f.provided.has(term) || is_steady && term.order_in_time() > 0);
+    let (timed, has_background) = (f.depends_on_time(), f.has_background());
     let (graph, decay) = (Graph { timed, ..Graph::default() }, algebra.flow.damping / 2.0);
     let (fields, multipliers) = Default::default();
     let mut lowering =

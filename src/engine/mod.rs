@@ -41,7 +41,7 @@ use tables::Tables;
 pub(crate) use registers::Binding;
 pub(crate) use run::{Moment, Outcome};
 
-use crate::equation::{Collocation, Slopes};
+use crate::equation::{Collocation, Discrete, Slopes, Window};
 use crate::error::{Error, Result};
 use crate::flow::Flow;
 use crate::formula::{Level, Recipe};
@@ -211,6 +211,29 @@ impl<R: Real> Engine<R> {
     pub(crate) fn state_mut(&mut self, place: usize) -> [SpectrumMut<'_, R>; 2] {
         self.prepared = None;
         self.registers.state_mut(place)
+    }
+
+    /// Lets `step` go from `Now` to `Next`. If ends are driven, it gets a copy of `Now` in the place of `Spare`,
+    /// without their motion in the `window`.
+    pub(crate) fn driving(
+        &mut self,
+        (discrete, window): (&Discrete<R>, Window),
+        binding: Binding,
+        moment: Moment,
+        step: impl FnOnce(&mut Self, Binding) -> Result<()>,
+    ) -> Result<()> {
+        let Some(motion) = &mut self.collocation.motion else { return step(self, binding) };
+        motion.start(discrete, window)?;
+        let [now, next, copy] =
+            [Level::Now, Level::Next, Level::Spare].map(|level| binding.place(level));
+        self.registers.copy_state(now, copy);
+        motion.add_to_state(-R::one(), moment.after(0.0), self.registers.state_mut(copy));
+        let outcome = step(self, binding.swapped(Level::Now, Level::Spare));
+        if let Some(motion) = &mut self.collocation.motion {
+            motion.add_to_state(R::one(), moment.after(1.0), self.registers.state_mut(next));
+            motion.stop();
+        }
+        outcome
     }
 
     /// The size of f′ + μ on the state in `place`.

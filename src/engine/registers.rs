@@ -92,6 +92,11 @@ impl<R: Real> Registers<R> {
         rows.split_at(Axis(0), self.components).into()
     }
 
+    pub(super) fn copy_state(&mut self, from: usize, to: usize) {
+        let len = 2 * self.register_len();
+        self.states.copy_within(from * len..(from + 1) * len, to * len);
+    }
+
     /// Cuts all registers into parts with these numbers of cells.
     pub(super) fn shares<'a>(
         &'a mut self,

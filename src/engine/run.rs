@@ -11,6 +11,7 @@ use super::schedule::{Loop, ModePass, Place, Scheduled};
 use super::slots::Slots;
 use super::tables::Tables;
 use super::{Engine, Program};
+use crate::equation::Window;
 use crate::formula::{Part, Repeat};
 use crate::fourier::Batch;
 use crate::ranks::Reduction;
@@ -28,6 +29,11 @@ impl Moment {
     /// The time `steps` later.
     pub(crate) fn after(self, steps: f64) -> f64 {
         self.origin + (self.index as f64 + steps) * self.tau
+    }
+
+    /// The step that begins so many `steps` later.
+    pub(crate) fn window(self, steps: f64) -> Window {
+        Window { start: self.after(steps), tau: self.tau }
     }
 }
 

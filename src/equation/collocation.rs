@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use fearless_simd::Level;
 
+use super::Motion;
 use super::background::Profile;
 use crate::error::{DUAL_NUMBERS, Error};
 use crate::fourier::{
@@ -33,6 +34,8 @@ pub(crate) struct Collocation<R> {
     pub(super) parameters: Arc<[f64]>,
     /// The background b. It turns f(w) into f(b + w) plus its source.
     pub(super) background: Option<Arc<Profile<R>>>,
+    /// The part of the background that follows driven ends.
+    pub(crate) motion: Option<Motion<R>>,
     domain: Domain,
     lattice: Lattice,
 }
@@ -40,7 +43,12 @@ pub(crate) struct Collocation<R> {
 impl<R: Real> Collocation<R> {
     /// Whether the stored states hold u less a [background](super::background).
     pub(crate) fn has_background(&self) -> bool {
-        self.background.is_some()
+        self.background.is_some() || self.motion.is_some()
+    }
+
+    /// Whether the force on u less its background does.
+    pub(crate) fn depends_on_time(&self) -> bool {
+        self.kernel.nature().depends_on_time || self.motion.is_some()
     }
 
     /// `domain` has the sampling points of `transform`.
@@ -68,6 +76,7 @@ impl<R: Real> Collocation<R> {
             coefficients,
             parameters,
             background,
+            motion: None,
             domain: *domain,
             lattice,
         }
@@ -95,8 +104,13 @@ impl<R: Real> Collocation<R> {
         [w, a, b]: [&[R]; 3],
         values: &mut [R],
     ) {
-        self.with_whole_field(piece, w, |u| {
-            let unset = self.kernel.evaluate(term, piece, [u, a, b], values);
+        self.with_whole_field(piece, w, |u, spare| {
+            let unset = match &self.motion {
+                Some(motion) if term.order_in_time() > 0 => {
+                    self.total_rate(motion, term, piece, [u, a], spare, values)
+                }
+                _ => self.kernel.evaluate(term, piece, [u, a, b], values),
+            };
             self.complete(term, piece, [u, a, b], unset, values);
         });
     }
@@ -107,22 +121,74 @@ impl<R: Real> Collocation<R> {
         [w, a]: [&[R]; 2],
         [forces, slopes]: [&mut [R]; 2],
     ) {
-        self.with_whole_field(piece, w, |u| {
+        self.with_whole_field(piece, w, |u, _| {
             let unset = self.kernel.force_and_derivative(piece, [u, a, a], [forces, slopes]);
             self.complete(Term::Force, piece, [u; 3], unset, forces);
             self.complete(Term::Derivative, piece, [u, a, a], unset, slopes);
         });
     }
 
-    /// Shows `work` the sum of `w` and the background.
+    /// Shows `work` the sum of `w` and the background. With a motion, it has room for three more fields.
     #[inline(always)]
-    fn with_whole_field(&self, piece: Piece<'_>, w: &[R], work: impl FnOnce(&[R])) {
-        let Some(background) = &self.background else { return work(w) };
-        let b = &background.values[piece.stretch.place(self.transform.components)];
-        with_scratch(w.len(), |u: &mut [R]| {
-            dispatch!(Level::new(), _ => u.iter_mut().zip(w.iter().zip(b)).for_each(|(u, (&w, &b))| *u = w + b));
-            work(u);
+    fn with_whole_field(&self, piece: Piece<'_>, w: &[R], work: impl FnOnce(&[R], &mut [R])) {
+        if !self.has_background() {
+            return work(w, &mut []);
+        }
+        with_scratch(4 * w.len(), |scratch: &mut [R]| {
+            let (u, spare) = scratch.split_at_mut(w.len());
+            match self
+                .background
+                .as_ref()
+                .map(|b| &b.values[piece.stretch.place(self.transform.components)])
+            {
+                Some(b) => {
+                    dispatch!(Level::new(), _ => u.iter_mut().zip(w.iter().zip(b)).for_each(|(u, (&w, &b))| *u = w + b))
+                }
+                None => u.copy_from_slice(w),
+            }
+            if let Some(motion) = &self.motion {
+                motion.add_to(piece.stretch, piece.time, 0, u);
+            }
+            work(u, spare);
         });
+    }
+
+    /// A derivative in time of f(d(t) + w, t), by the chain rule.
+    fn total_rate(
+        &self,
+        motion: &Motion<R>,
+        term: Term,
+        piece: Piece<'_>,
+        [u, a]: [&[R]; 2],
+        spare: &mut [R],
+        values: &mut [R],
+    ) -> Option<Unset> {
+        let (part, rates) = spare.split_at_mut(u.len());
+        rates.fill(R::zero());
+        for (order, rate) in (1..=term.order_in_time()).zip(rates.chunks_mut(u.len())) {
+            motion.add_to(piece.stretch, piece.time, order, rate);
+        }
+        let (speed, acceleration) = rates.split_at(u.len());
+        let through_d: &[(f64, Term, &[R])] = match term {
+            Term::TimeDerivative => &[(1.0, Term::Derivative, speed)],
+            Term::MixedDerivative => &[(1.0, Term::SecondDerivative, a)],
+            _ => &[
+                (2.0, Term::MixedDerivative, speed),
+                (1.0, Term::SecondDerivative, speed),
+                (1.0, Term::Derivative, acceleration),
+            ],
+        };
+        let (is_timed, mut unset) = (self.kernel.nature().depends_on_time, None);
+        values.fill(R::zero());
+        for &(weight, term, along) in [(1.0, term, a)]
+            .iter()
+            .chain(through_d)
+            .filter(|each| is_timed || each.1.order_in_time() == 0)
+        {
+            unset = self.kernel.evaluate(term, piece, [u, along, speed], part).or(unset);
+            add_scaled(values, R::of(weight), part);
+        }
+        unset
     }
 
     #[inline(always)]
@@ -148,6 +214,17 @@ impl<R: Real> Collocation<R> {
             sources.and_then(|b| b.source.get(piece.stretch.place(self.transform.components)))
         {
             add_scaled(values, R::one(), source);
+        }
+        if let (Some(motion), Term::Force | Term::TimeDerivative | Term::SecondTimeDerivative) =
+            (&self.motion, term)
+        {
+            motion.add_source(
+                piece.stretch,
+                piece.time,
+                term.order_in_time(),
+                self.sponge.as_deref(),
+                values,
+            );
         }
     }
 

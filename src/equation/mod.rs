@@ -6,6 +6,7 @@ mod collocation;
 mod dealiasing;
 mod diagnostics;
 mod discrete;
+mod drive;
 mod samples;
 mod signature;
 mod slopes;
@@ -26,6 +27,7 @@ pub(crate) use background::Occasion;
 pub(crate) use bath::{Bath, Noise};
 pub(crate) use collocation::Collocation;
 pub(crate) use discrete::Discrete;
+pub(crate) use drive::{Motion, Window};
 pub(crate) use signature::Setting;
 pub(crate) use slopes::Slopes;
 
@@ -52,6 +54,10 @@ pub struct Equation<R = f64> {
     pub(crate) damping: f64,
     pub(crate) sponge: Option<Arc<ArrayD<f64>>>,
     pub(crate) bath: Option<Bath>,
+    /// At the first end and at the last.
+    drives: [Option<drive::Drive>; 2],
+    /// The formulas of the force and the drives, as far as they were given as text.
+    text: Option<String>,
     pub(crate) parameters: Vec<f64>,
     pub(crate) dealiasing: Dealiasing,
     coefficient: Option<Arc<ArrayD<f64>>>,
@@ -70,7 +76,11 @@ impl<R: Real> Equation<R> {
     #[inline(never)]
     pub fn from_text(domain: Domain, value: ValueType, text: &Text) -> Result<Self> {
         let force = text.erased(&value, domain.count)?;
-        Ok(Self { parameters: text.parameters.clone(), ..Self::of(domain, value, force) })
+        Ok(Self {
+            parameters: text.parameters.clone(),
+            text: Some(text.definition()),
+            ..Self::of(domain, value, force)
+        })
     }
 
     pub(crate) fn of(domain: Domain, value: ValueType, Erased(kernel): Erased<R>) -> Self {
@@ -83,6 +93,8 @@ impl<R: Real> Equation<R> {
             damping: 0.0,
             sponge: None,
             bath: None,
+            drives: [None, None],
+            text: None,
             parameters: Vec::new(),
             dispersion: None,
             dealiasing: Dealiasing::None,
@@ -130,14 +142,13 @@ impl<R: Real> Equation<R> {
         &self.parameters
     }
 
-    /// The formula of f or V, if it was given as text.
     #[cfg(any(feature = "checkpoint", feature = "zarr"))]
     pub(crate) fn text(&self) -> Option<&str> {
-        self.kernel.nature().text
+        self.text.as_deref()
     }
 
     pub(crate) fn depends_on_time(&self) -> bool {
-        self.kernel.nature().depends_on_time
+        self.kernel.nature().depends_on_time || self.is_driven()
     }
 
     /// For each long axis and each law: √(ω² − m²) of the shortest wave along that axis.

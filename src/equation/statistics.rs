@@ -86,7 +86,7 @@ impl<R: Real> Discrete<R> {
     /// Each component's energy from v, from the dispersion law and from the mass.
     pub(super) fn quadratic_energies(&self, state: State<'_, R>) -> Result<Vec<[f64; 3]>> {
         let (domain, components) = (self.domain(), 0..self.components());
-        let means: Vec<[f64; 3]> = if domain.has_slopes() {
+        let means: Vec<[f64; 3]> = if domain.has_slopes() || self.equation.is_driven() {
             // The spectra do not tell u at such a wall, where integration by parts would need it.
             let ([u, v], slope) =
                 (self.fields(state)?, self.spectra[0].derivative(state[0], [1, 0, 0])?);

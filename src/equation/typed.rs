@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::{ArrayRef, Dimension};
 
 use super::{Dealiasing, Equation};
-use crate::grid::Grid;
+use crate::grid::{Grid, Side};
 use crate::nonlinearity::{Nonlinearity, Text};
 use crate::value::{Value, ValueType};
 
@@ -131,6 +131,20 @@ impl<V: Value, const D: usize> KleinGordon<V, D> {
     ) -> Self {
         let law = Arc::new(move |entry, k| law(entry, Grid::own_axes(k)));
         Self { core: Equation { dispersion: Some(law), laws, ..self.core }, ..self }
+    }
+}
+
+impl<V: Value> KleinGordon<V, 1> {
+    /// Adds `drive`(t) to the value or the slope that the grid's wall has at this `side`.
+    ///
+    /// It needs a one-step scheme, which keeps its order. The drive is read within a step of the run's time.
+    /// The [guide](crate::guides::boundaries) has an example.
+    pub fn with_drive(
+        self,
+        side: Side,
+        drive: impl Fn(f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self { core: self.core.with_drive(side, drive), ..self }
     }
 }
 

@@ -36,6 +36,15 @@ pub enum End {
     Slope(f64),
 }
 
+/// One of the two ends of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// At the origin.
+    First,
+    /// A length from it.
+    Last,
+}
+
 impl End {
     /// u = 0.
     pub const DIRICHLET: Self = Self::Value(0.0);
@@ -195,6 +204,16 @@ impl Domain {
                 .boundary
                 .ends()
                 .map_or(Boundary::Periodic, |ends| Boundary::between(ends.map(&change)));
+        }
+        self
+    }
+
+    /// The box with these `numbers` added to those at the ends of its first axis.
+    pub(crate) fn with_added(mut self, numbers: [f64; 2]) -> Self {
+        if let Some(ends) = self.axes[0].boundary.ends() {
+            self.axes[0].boundary = Boundary::between(
+                [0, 1].map(|at| ends[at].with_number(ends[at].number() + numbers[at])),
+            );
         }
         self
     }

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use ndarray::{Array, Array1, ArrayD, ArrayRef, Dim, Dimension};
 
-pub use boundary::{Boundary, End};
+pub use boundary::{Boundary, End, Side};
 pub use domain::Domain;
 
 pub(crate) use background::{Background, Ramp};

@@ -57,7 +57,7 @@ impl Builtin<'_> {
                 (vec![force], g.product(mean, u[0]))
             }
         };
-        Formulas { graph, forces, potential: Some(potential), text: None }
+        Formulas { graph, forces, potential: Some(potential) }
     }
 }
 

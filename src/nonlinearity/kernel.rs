@@ -8,7 +8,7 @@ use crate::fourier::Stretch;
 /// Slices hold `[component][point]`, for the points of the piece. An evaluation returns what f has
 /// read that is not set.
 pub(crate) trait Kernel<R>: Send + Sync {
-    fn nature(&self) -> Nature<'_>;
+    fn nature(&self) -> Nature;
 
     /// It asks at the one point of `piece`, where the field is `u`.
     fn provides(&self, term: Term, piece: Piece<'_>, u: &[R]) -> bool;
@@ -36,15 +36,9 @@ pub(crate) trait Kernel<R>: Send + Sync {
     }
 }
 
-pub(crate) struct Nature<'a> {
+pub(crate) struct Nature {
     pub(crate) provenance: Provenance,
     pub(crate) depends_on_time: bool,
-    /// What it was made from, if that was text.
-    #[cfg_attr(
-        not(any(feature = "checkpoint", feature = "zarr")),
-        allow(dead_code, reason = "files use it")
-    )]
-    pub(crate) text: Option<&'a str>,
 }
 
 #[allow(

@@ -15,9 +15,9 @@ pub(super) struct Loops<V, N> {
 }
 
 impl<V: Value, N: Nonlinearity<V>> Kernel<V::Real> for Loops<V, N> {
-    fn nature(&self) -> Nature<'_> {
+    fn nature(&self) -> Nature {
         let f = &self.nonlinearity;
-        Nature { provenance: f.provenance(), depends_on_time: f.depends_on_time(), text: None }
+        Nature { provenance: f.provenance(), depends_on_time: f.depends_on_time() }
     }
 
     fn provides(&self, term: Term, piece: Piece<'_>, u: &[V::Real]) -> bool {

@@ -69,6 +69,14 @@ impl Term {
         }
     }
 
+    pub(crate) fn order_in_time(self) -> u32 {
+        match self {
+            Self::TimeDerivative | Self::MixedDerivative => 1,
+            Self::SecondTimeDerivative => 2,
+            _ => 0,
+        }
+    }
+
     /// Its symbol, and the method that supplies it.
     pub(crate) fn names(self) -> (&'static str, &'static str) {
         match self {

@@ -255,6 +255,7 @@ pub(super) fn check_combination<R: Real>(
         "at most 2; use a smaller τ",
     )?;
     equation.check_bath(scheme, tau)?;
+    equation.check_drives(scheme)?;
     if equation.sponge.is_some() {
         scheme.require_explicit("a sponge with a two-step or implicit scheme")?;
         if tau < 0.0 {

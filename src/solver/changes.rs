@@ -58,7 +58,7 @@ impl<R: Real> Run<R> {
         require(
             "the factor of u",
             of_u,
-            of_u == 1.0 || !grid.has_ramp(),
+            of_u == 1.0 || !(grid.has_ramp() || self.equation().is_driven()),
             "1 with a jump or wall values",
         )?;
         for (factor, spectrum) in [of_u, of_v].into_iter().zip(self.state()) {

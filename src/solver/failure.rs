@@ -26,10 +26,15 @@ impl<R: Real> Run<R> {
             (self.discrete.collocation.clone(), self.engine.ffts, Arc::new(OnceLock::new()));
         watched.witness = Some(witness.clone());
         self.engine.set_collocation(watched);
-        _ = self
-            .engine
-            .threads()
-            .install(|| method.step(&mut self.engine, binding, moment, Attempt { step, time }));
+        _ = self.engine.threads().install(|| {
+            method.step(
+                &mut self.engine,
+                (&self.discrete, self.moment.window(0.0)),
+                binding,
+                moment,
+                Attempt { step, time },
+            )
+        });
         self.engine.set_collocation(self.discrete.collocation.clone());
         self.engine.ffts = ffts;
         let ranks = self.discrete.domain().ranks;

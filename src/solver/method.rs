@@ -1,6 +1,7 @@
 //! One step from one level, explicit or by iteration.
 
 use crate::engine::{Binding, Engine, Moment, Outcome, Program};
+use crate::equation::{Discrete, Window};
 use crate::error::{Error, Result};
 use crate::value::{Real, epsilon};
 
@@ -33,8 +34,21 @@ impl<R: Real> Method<R> {
         self.0.iter().map(Program::evaluations).sum::<usize>() * self.0.len().min(2)
     }
 
-    /// Steps from `Now` to `Next`.
+    /// Steps from `Now` to `Next`. The window is the whole step in which this one lies.
     pub(super) fn step(
+        &self,
+        engine: &mut Engine<R>,
+        within: (&Discrete<R>, Window),
+        binding: Binding,
+        moment: Moment,
+        attempt: Attempt,
+    ) -> Result<()> {
+        engine.driving(within, binding, moment, |engine, binding| {
+            self.run(engine, binding, moment, attempt)
+        })
+    }
+
+    fn run(
         &self,
         engine: &mut Engine<R>,
         binding: Binding,

@@ -33,8 +33,9 @@ impl<R: Real> Programs<R> {
         tau: f64,
     ) -> Result<Self> {
         let noise = Noise::new(discrete, &engine.flow, tau)?.map(Arc::new);
-        // Noise changes the state between steps, so no work carries over.
-        let repeat = if scheme.has_two_levels() || noise.is_some() {
+        // Noise and drives change the state between steps, so no work carries over.
+        let repeat = if scheme.has_two_levels() || noise.is_some() || discrete.equation.is_driven()
+        {
             Repeat::Never
         } else {
             Repeat::Stepping

@@ -136,12 +136,22 @@ impl<R: Real> Run<R> {
         let (binding, moment) = (self.binding, self.moment);
         let attempt = Attempt { step: self.steps + 1, time: moment.after(1.0) };
         self.discrete.check_steady_walls(attempt.time, &mut self.largest_drive)?;
+        if self.equation().is_driven() && matches!(self.shown, Shown::Side(_)) {
+            // The step needs the side step's place.
+            self.shown = Shown::Whole(moment.after(0.0));
+        }
         match (&self.programs.two_step, self.neighbour) {
             (Some(_), Neighbour::Ahead) => {}
             (Some(program), Neighbour::Behind) => {
                 attempt.check(self.engine.run(program, binding, moment))?
             }
-            _ => self.programs.method.step(&mut self.engine, binding, moment, attempt)?,
+            _ => self.programs.method.step(
+                &mut self.engine,
+                (&self.discrete, moment.window(0.0)),
+                binding,
+                moment,
+                attempt,
+            )?,
         }
         self.binding = binding.swapped(Level::Now, Level::Next);
         if let Some((noise, bath)) =
@@ -176,10 +186,15 @@ impl<R: Real> Run<R> {
             let method = self.programs.side_step(&mut self.engine, &self.scheme, moment.tau)?;
             let binding = self.binding.swapped(Level::Next, Level::Spare);
             let attempt = Attempt { step: self.steps + 1, time };
-            let result = self
-                .engine
-                .threads()
-                .install(|| method.step(&mut self.engine, binding, moment, attempt));
+            let result = self.engine.threads().install(|| {
+                method.step(
+                    &mut self.engine,
+                    (&self.discrete, self.moment.window(0.0)),
+                    binding,
+                    moment,
+                    attempt,
+                )
+            });
             result.map_err(|failure| self.explained(failure, Some((&method, binding, moment))))?;
         }
         self.shown = end;

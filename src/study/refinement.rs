@@ -6,7 +6,7 @@ use super::convergence::fitted_order;
 use super::table::{Cell, Table};
 use super::yardstick::distance;
 use crate::error::{Result, require};
-use crate::grid::Grid;
+use crate::grid::{Domain, Grid};
 use crate::solver::Solver;
 use crate::value::Value;
 
@@ -50,7 +50,10 @@ pub fn refinement<V: Value, const D: usize>(
     mut solve: impl FnMut(Grid<D>) -> Result<Solver<V, D>>,
 ) -> Result<Refinement> {
     let reference = solve(finest)?.run;
-    let spectra = crate::grid::Spectra::of(&finest.0, reference.equation().value.clone())?;
+    let spectra = crate::grid::Spectra::of(
+        &reference.domains_shown()?[0],
+        reference.equation().value.clone(),
+    )?;
     let exact = spectra.analyse_pair([&reference.u()?, &reference.v()?])?;
     let errors = shapes.into_iter().map(|shape| {
         let points = shape.iter().map(|&points| points as f64).product();
@@ -64,14 +67,11 @@ pub fn refinement<V: Value, const D: usize>(
             run.time() == reference.time(),
             "that of the finest",
         )?;
-        let domain = run.equation().domain;
-        let u = domain.resample(&run.u()?, &spectra.value, &finest.0, false)?;
-        let v = domain.homogeneous().resample(
-            &run.v()?,
-            &spectra.value,
-            &finest.0.homogeneous(),
-            false,
-        )?;
+        let [domain, of_v] = run.domains_shown()?;
+        let refined = |own: Domain, field: Vec<_>| {
+            own.resample(&field, &spectra.value, &own.with_shape(&finest.shape())?, false)
+        };
+        let (u, v) = (refined(domain, run.u()?)?, refined(of_v, run.v()?)?);
         let spacings =
             domain.axes().iter().zip(finest.shape()).filter(|(axis, finest)| axis.points < *finest);
         let spacing = spacings.map(|(axis, _)| axis.spacing()).fold(0.0, f64::max);

@@ -7,9 +7,10 @@ use ndarray::Array2;
 
 use super::problem::Start;
 use super::{Convergence, Trial};
+use crate::equation::Window;
 use crate::error::{Error, Result, finite_result, require, require_finite};
 use crate::fourier::Threads;
-use crate::grid::Spectra;
+use crate::grid::{Ramp, Spectra};
 use crate::schemes::Scheme;
 use crate::solver::{Run, RunBuilder};
 use crate::value::Real;
@@ -79,7 +80,7 @@ impl<R: Real> Yardstick<R> {
         let solve = |tau: f64| -> Result<(Pair<R>, Spectra<R>)> {
             let mut run = start.run(scheme, tau)?;
             start.builder.advance(&mut run, end)?;
-            Ok((run.whole_state(), run.discrete.spectra[1].clone()))
+            Ok((run.whole_state()?, run.discrete.spectra[1].clone()))
         };
         let share = if scheme.order() >= 2 { 1.0 / 3.0 } else { 1.0 };
         let ((solution, spectra), coarser) = (solve(tau)?, Some((solve(2.0 * tau)?.0, share)));
@@ -97,8 +98,17 @@ impl<R: Real> Yardstick<R> {
             equation.layout()?,
             Threads::ONE,
         )?;
+        let domains = equation.domains_at(
+            end,
+            Window { start: end, tau: -equation.domain.axes[0].spacing().copysign(end) },
+        )?;
+        let analyse = |part: usize| {
+            spectra
+                .with_background(Ramp::of(&domains[part]).into())
+                .analyse(["u", "v"][part], fields[part])
+        };
         Ok(Self {
-            solution: spectra.analyse_pair(fields)?,
+            solution: [analyse(0)?, analyse(1)?],
             start,
             spectra,
             end,
@@ -164,7 +174,7 @@ impl<R: Real> Yardstick<R> {
     }
 
     pub(super) fn error_of(&self, run: &Run<R>) -> Result<f64> {
-        self.distance(&run.whole_state())
+        self.distance(&run.whole_state()?)
     }
 
     fn check_reference(&self, error: f64) -> Result<()> {

@@ -17,6 +17,7 @@ mod damping;
 mod dealiasing;
 mod derivative_check;
 mod diagnostics;
+mod drives;
 mod ends;
 mod equations;
 mod events;

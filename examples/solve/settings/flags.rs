@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueEnum};
-use roughwave::End;
+use roughwave::Side;
 use roughwave::dynamic::{Equation, RunBuilder};
 use roughwave::prelude::*;
+
+use super::boundary::{Axes, parse_axes};
 
 /// Solves u_tt + γu_t − Δu + m²u = f(u) in a box. With no flags, runs Shen and Wang's problem.
 #[derive(Parser)]
@@ -32,9 +34,9 @@ pub(crate) struct Flags {
     /// Side lengths; one value serves all axes [default: 2π]
     #[arg(long, value_name = "L[,L[,L]]", value_delimiter = ',')]
     pub(crate) length: Vec<f64>,
-    /// periodic, neumann, dirichlet, jump:J, or two ends such as value:1/neumann; one value serves all axes [default: periodic]
-    #[arg(long, value_name = "B[,B[,B]]", value_delimiter = ',', value_parser = parse_boundary)]
-    pub(crate) boundary: Vec<Boundary>,
+    /// periodic, neumann, dirichlet, jump:J, or two ends such as value:sin(t)/slope:0.5; one value serves all axes [default: periodic]
+    #[arg(long, value_name = "B[,B[,B]]", value_parser = parse_axes)]
+    boundary: Vec<Axes>,
     /// Adds G·u_t to the left side
     #[arg(long, value_name = "G", default_value_t = 0.0, allow_hyphen_values = true)]
     pub(crate) damping: f64,
@@ -62,8 +64,8 @@ pub(crate) struct Flags {
     /// V as a formula, with f = −V′
     #[arg(long, value_name = "TEXT", group = "text", allow_hyphen_values = true, conflicts_with_all = ["f", "bias"])]
     pub(crate) potential: Option<String>,
-    /// A named number in that formula; it may be repeated
-    #[arg(long, value_name = "NAME=VALUE", requires = "text", value_parser = parse_parameter)]
+    /// A named number in that formula and in those of ends; it may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_parameter)]
     pub(crate) param: Vec<(String, f64)>,
     /// The names of coupled fields in that formula; arrays then have a last axis for them
     #[arg(long, value_name = "P,Q", requires = "text", value_delimiter = ',')]
@@ -74,7 +76,7 @@ pub(crate) struct Flags {
     /// The shift μ, or `data` to take it from the data
     #[arg(long, value_name = "MU", allow_hyphen_values = true, default_value = "0", value_parser = parse_shift)]
     pub(crate) shift: Shift,
-    /// The scheme [default: slri2; lri2 with --implicit; warped-gauss with --temperature; with --tolerance the better of warped-gauss and gauss]
+    /// The scheme [default: slri2; lri2 with --implicit; warped-gauss with --temperature or a driven end; with --tolerance the better of warped-gauss and gauss]
     #[arg(long, value_name = "NAME", value_parser = SCHEMES.iter().flat_map(|entry| entry.0).filter(|name| !name.is_empty()).collect::<Vec<_>>())]
     scheme: Option<String>,
     /// What a two-step scheme does about its parasitic mode [default: stop]
@@ -204,6 +206,12 @@ impl Flags {
             "--out or --checkpoint would overwrite an input; name another file"
         } else if flags.seed.is_some() && flags.u0.is_some() && flags.temperature.is_none() {
             "--seed has no use with --u0, unless there is a --temperature"
+        } else if !flags.param.is_empty()
+            && flags.force.is_none()
+            && flags.potential.is_none()
+            && flags.drives().next().is_none()
+        {
+            "--param needs a formula, in --force, --potential or --boundary"
         } else if flags.record.is_some() && cfg!(not(feature = "zarr")) {
             "--record needs the feature `zarr`; build with --features zarr"
         } else {
@@ -231,15 +239,32 @@ impl Flags {
         )
     }
 
+    pub(super) fn boundaries(&self) -> Vec<Boundary> {
+        self.boundary.iter().flat_map(|axes| &axes.0).map(|(boundary, _)| *boundary).collect()
+    }
+
+    /// The ends that have a formula.
+    pub(super) fn drives(&self) -> impl Iterator<Item = (Side, &str)> {
+        let ends = self
+            .boundary
+            .iter()
+            .flat_map(|axes| &axes.0)
+            .flat_map(|(_, formulas)| [Side::First, Side::Last].into_iter().zip(formulas));
+        ends.filter_map(|(side, formula)| Some((side, formula.as_deref()?)))
+    }
+
     fn integrator(&self) -> (Arc<dyn Integrator>, Form) {
         if let Some((integrator, is_symmetrised)) = self.own_scheme.clone() {
             return (integrator, if is_symmetrised { Form::Symmetrised } else { Form::OneStep });
         }
         let name = self.scheme.as_deref().unwrap_or(
-            match (self.implicit, self.tolerance.or(self.temperature)) {
+            match (
+                self.implicit,
+                self.tolerance.or(self.temperature).is_some() || self.drives().next().is_some(),
+            ) {
                 (true, _) => "lri2",
-                (false, Some(_)) => "warped-gauss",
-                (false, None) => "slri2",
+                (false, true) => "warped-gauss",
+                (false, false) => "slri2",
             },
         );
         let named = |(names, integrator): &Entry| {
@@ -286,34 +311,6 @@ fn resolved(path: &Option<PathBuf>) -> Option<PathBuf> {
     let path = std::path::absolute(path.as_ref()?).ok()?;
     let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(in_folder).or(Some(path))
-}
-
-fn parse_boundary(text: &str) -> Result<Boundary, &'static str> {
-    let text = text.trim().to_lowercase();
-    if let Some((Some(first), Some(last))) =
-        text.split_once('/').map(|(a, b)| (parse_end(a), parse_end(b)))
-    {
-        return Ok(Boundary::Ends(first, last));
-    }
-    match (&*text, text.strip_prefix("jump:").map(|jump| jump.trim().parse())) {
-        ("periodic", _) => Ok(Boundary::Periodic),
-        ("neumann", _) => Ok(Boundary::Neumann),
-        ("dirichlet", _) => Ok(Boundary::Dirichlet),
-        (_, Some(Ok(jump))) => Ok(Boundary::Jump(jump)),
-        _ => Err(
-            "give periodic, neumann, dirichlet, jump:J such as jump:6.283185307179586, or A/B with the ends neumann, dirichlet, value:NUMBER or slope:NUMBER",
-        ),
-    }
-}
-
-fn parse_end(text: &str) -> Option<End> {
-    match text.trim().split_once(':').unwrap_or((text.trim(), "")) {
-        ("neumann", "") => Some(End::NEUMANN),
-        ("dirichlet", "") => Some(End::DIRICHLET),
-        ("value", number) => number.trim().parse().ok().map(End::Value),
-        ("slope", number) => number.trim().parse().ok().map(End::Slope),
-        _ => None,
-    }
 }
 
 fn parse_parameter(text: &str) -> Result<(String, f64), &'static str> {

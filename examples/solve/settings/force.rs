@@ -1,4 +1,4 @@
-//! The force that the flags name.
+//! The force and the drives that the flags name.
 
 use roughwave::dynamic::{Domain, Equation, ValueType};
 use roughwave::nonlinearity::{Nonlinearity, Text};
@@ -13,13 +13,23 @@ pub(crate) fn equation(
     value: &ValueType,
     flags: &Flags,
 ) -> Result<Equation, Failure> {
+    let driven = |equation: Equation, (side, formula)| {
+        equation.with_text_drive(side, &with_parameters(Text::drive(formula), flags))
+    };
+    Ok(flags.drives().try_fold(undriven(domain, value, flags)?, driven)?)
+}
+
+fn with_parameters(text: Text, flags: &Flags) -> Text {
+    flags.param.iter().fold(text, |text, (name, value)| text.with_parameter(name, *value))
+}
+
+fn undriven(domain: Domain, value: &ValueType, flags: &Flags) -> Result<Equation, Failure> {
     let given =
         flags.force.as_deref().map(Text::force).or(flags.potential.as_deref().map(Text::potential));
     if let Some(text) = given {
         let text = if flags.fields.is_empty() { text } else { text.with_fields(&flags.fields) };
-        let text =
-            flags.param.iter().fold(text, |text, (name, value)| text.with_parameter(name, *value));
-        return Ok(Equation::from_text(domain, value.clone(), &text)?);
+
+        return Ok(Equation::from_text(domain, value.clone(), &with_parameters(text, flags))?);
     }
     let (equation, potential) = match flags.f {
         ForceName::Sin | ForceName::SineGordon if value.is_complex() => {

@@ -1,5 +1,6 @@
 //! From flags to a solver. The shell's `solve` and the Python package share all of it.
 
+mod boundary;
 mod flags;
 mod force;
 mod start;

@@ -93,7 +93,7 @@ impl Start {
         let periodic = [Boundary::Periodic; 2];
         let boundaries = for_each_axis(
             "--boundary",
-            &flags.boundary,
+            &flags.boundaries(),
             saved.as_ref().map(Checkpoint::boundaries),
             periodic,
             &shape,

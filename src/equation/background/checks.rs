@@ -28,7 +28,9 @@ impl<R: Real> Discrete<R> {
             .enumerate()
             .filter_map(|(index, axis)| Some((index, axis.boundary.ends()?)))
         {
-            for end in (0..2).filter(|&end| ends[end].is_value()) {
+            for end in
+                (0..2).filter(|&end| ends[end].is_value() && self.equation.drives[end].is_none())
+            {
                 at_walls = at_walls.max(
                     domain
                         .ranks
@@ -48,7 +50,7 @@ impl<R: Real> Discrete<R> {
         }
         Err(unsupported(
             "a force that changes in time at a Dirichlet wall, where most schemes would have order 1,",
-            "let it vanish at the walls, or use Neumann walls",
+            "let it vanish at the walls, use Neumann walls, or in 1D give that end a drive, which may be 0",
         ))
     }
 

@@ -12,12 +12,13 @@ use crate::value::{Real, epsilon};
 pub(super) enum Role {
     /// The second derivative, at a wall that fixes u.
     Bend,
+    Value,
     Slope,
 }
 
 /// A layer at the first `end` of the axis or at the last, for one real component.
 #[derive(Clone, Copy)]
-pub(super) struct Layer {
+pub(in crate::equation) struct Layer {
     pub(super) role: Role,
     pub(super) end: usize,
     pub(super) component: usize,
@@ -29,6 +30,11 @@ pub(super) struct Layer {
 }
 
 impl Layer {
+    /// κ, where its second derivative is κ² times itself. A bend has none.
+    pub(in crate::equation) fn steepness(self, domain: &Domain) -> f64 {
+        self.z / domain.axes[0].length
+    }
+
     /// It and its second derivative at s, which runs from 0 at the opposite wall to 1 at its own.
     fn at(self, s: f64, length: f64) -> [f64; 2] {
         let Self { z, is_held_opposite, .. } = self;
@@ -46,6 +52,7 @@ impl Layer {
                 let value = mirrored(z, s, is_held_opposite) / slope;
                 [value, (z / length).powi(2) * value]
             }
+            Role::Value => [decay(z), (z / length).powi(2) * decay(z)],
             Role::Bend if !self.is_level => [
                 (decay(2.0 * z) - decay(z)) / (3.0 * (z / length).powi(2)),
                 (4.0 * decay(2.0 * z) - decay(z)) / 3.0,
@@ -68,31 +75,58 @@ impl<R: Real> Discrete<R> {
         let mut layers = Vec::new();
         for (end, condition) in ends.into_iter().enumerate().filter(|(_, end)| *end != End::NEUMANN)
         {
-            let (role, amplitudes) = match condition {
-                End::Slope(slope) => (Role::Slope, self.in_real_parts(slope)),
-                End::Value(value) => (Role::Bend, self.bends(end, value, self.occasion.time)?),
-            };
-            layers.extend(
-                self.layers_at(end, role)?
-                    .into_iter()
-                    .zip(amplitudes)
-                    .filter(|(_, amplitude)| *amplitude != 0.0),
-            );
+            match condition {
+                End::Value(value) => layers.extend(
+                    self.layers_at(end, Role::Bend)?.into_iter().zip(self.bends(end, value)?),
+                ),
+                // The third derivatives of these two cancel at the wall.
+                End::Slope(slope) => {
+                    for (layer, slope) in
+                        self.layers_at(end, Role::Slope)?.into_iter().zip(self.in_real_parts(slope))
+                    {
+                        layers.extend([
+                            (layer, slope * 4.0 / 3.0),
+                            (Layer { z: 2.0 * layer.z, ..layer }, -slope / 3.0),
+                        ]);
+                    }
+                }
+            }
         }
+        layers.retain(|(_, amplitude)| *amplitude != 0.0);
         let line = |domain: &Domain| {
             self.ramp(&domain.with_ends(|end| if end.is_value() { end } else { End::NEUMANN }))
         };
-        let profile = |domain: &Domain| self.profile(domain, line(domain), &layers);
+        let profile = |domain: &Domain| self.profile(domain, Some(line(domain)), &layers);
         Ok((self.domain().has_ramp() || !layers.is_empty())
             .then(|| (profile(self.domain()).values, profile(&self.sampled))))
     }
 
+    /// For each component, a gentle layer that is 1 in what a driven `end` fixes, and a steep one.
+    pub(in crate::equation) fn driven_layers(&self, end: usize) -> Result<Vec<[Layer; 2]>> {
+        let is_value =
+            self.domain().axes[0].boundary.ends().is_some_and(|ends| ends[end].is_value());
+        let layers = self.layers_at(end, if is_value { Role::Value } else { Role::Slope })?;
+        // The gentle one has the drive's size, so its steepness would be an error of the step.
+        let (floor, lower) =
+            (self.steepness_floor(), 1.0 + (self.domain().axes[0].points as f64).sqrt() / 4.0);
+        let pair = |layer: Layer| {
+            let gentle = layer.z * layer.z - floor + lower;
+            [gentle, 4.0 * gentle + floor].map(|square| Layer { z: square.sqrt(), ..layer })
+        };
+        Ok(layers.into_iter().map(pair).collect())
+    }
+
+    /// The least z² of a layer that dies away.
+    fn steepness_floor(&self) -> f64 {
+        1.0 + self.domain().axes[0].points as f64 / 16.0
+    }
+
     /// One for each component.
-    pub(super) fn layers_at(&self, end: usize, role: Role) -> Result<Vec<Layer>> {
+    fn layers_at(&self, end: usize, role: Role) -> Result<Vec<Layer>> {
         let axis = self.domain().axes[0];
         let ends = axis.boundary.ends().unwrap_or([End::NEUMANN; 2]);
         let (is_level, is_held_opposite) =
-            (ends.iter().all(|end| end.is_value()), ends[1 - end].is_value());
+            (role == Role::Bend && ends.iter().all(|end| end.is_value()), ends[1 - end].is_value());
         // A layer that dies away is as thick as f makes it, within what the grid and the box allow.
         let mut stiffness = vec![self.stiffness(); self.components()];
         if !is_level && ends[end].is_value() {
@@ -107,7 +141,7 @@ impl<R: Real> Discrete<R> {
                 .zip(here.iter().zip(near))
                 .for_each(|(own, (here, near))| *own += (near - here).abs() / step / 4.0);
         }
-        let floor = if is_level { 0.0 } else { 1.0 + axis.points as f64 / 16.0 };
+        let floor = if is_level { 0.0 } else { self.steepness_floor() };
         let layer = |(component, stiffness): (usize, f64)| {
             let z = (axis.length.powi(2) * (self.equation.mass(component).powi(2) + stiffness)
                 + floor)
@@ -117,13 +151,15 @@ impl<R: Real> Discrete<R> {
         Ok(stiffness.into_iter().enumerate().map(layer).collect())
     }
 
-    /// `values`, which must lie on a line, plus multiples of `layers`, on the points of `domain`.
-    pub(super) fn profile(
+    /// The values of a `line`, if there is one, plus multiples of `layers`, on the points of `domain`.
+    pub(in crate::equation) fn profile(
         &self,
         domain: &Domain,
-        mut values: Vec<R>,
+        line: Option<Vec<R>>,
         layers: &[(Layer, f64)],
     ) -> Profile<R> {
+        let mut values =
+            line.unwrap_or_else(|| vec![R::zero(); domain.own_points() * self.components()]);
         let (axis, count, mut source) = (domain.axes[0], self.components(), values.clone());
         for (at, (value, source)) in values.iter_mut().zip(&mut source).enumerate() {
             let (s, mut sums) =
@@ -148,11 +184,11 @@ impl<R: Real> Discrete<R> {
     }
 
     /// m²a − f(a) for the `value` a at a wall.
-    pub(super) fn bends(&self, end: usize, value: f64, time: f64) -> Result<Vec<f64>> {
+    fn bends(&self, end: usize, value: f64) -> Result<Vec<f64>> {
         let parts = self
             .in_real_parts(value)
             .into_iter()
-            .zip(self.wall_force(end, value, time)?)
+            .zip(self.wall_force(end, value, self.occasion.time)?)
             .enumerate();
         Ok(parts
             .map(|(at, (value, force))| self.equation.mass(at).powi(2) * value - force)
@@ -161,7 +197,12 @@ impl<R: Real> Discrete<R> {
 
     /// f of a `value`, continued to a wall from the nearest points. On the wall itself f may have no
     /// value, as for a radial field.
-    fn wall_force(&self, end: usize, value: f64, time: f64) -> Result<Vec<f64>> {
+    pub(in crate::equation) fn wall_force(
+        &self,
+        end: usize,
+        value: f64,
+        time: f64,
+    ) -> Result<Vec<f64>> {
         let (u, points) = (
             self.in_real_parts(value).into_iter().map(R::of).collect::<Vec<R>>(),
             self.domain().own_points(),

@@ -2,7 +2,7 @@
 //!
 //! A solver evolves w = u − b under the force f(b + w) + Δb − m²b. The ramp gives b the grid's jumps
 //! and wall values. A curve is added that makes this force vanish at Dirichlet walls, as its sine
-//! series must. Without it, most schemes would fall to order 1.
+//! series must. Without it, most schemes would fall to order 1. A [driven](super::drive) end adds a part that moves.
 
 mod checks;
 mod layers;
@@ -52,7 +52,7 @@ impl<R: Real> Discrete<R> {
             }
             return Ok(());
         }
-        self.collocation.background = None;
+        (self.collocation.background, self.collocation.motion) = (None, self.motion()?);
         let profiles = if domain.count == 1 && self.equation.dispersion.is_none() {
             self.layers()?
         } else {
@@ -75,7 +75,7 @@ impl<R: Real> Discrete<R> {
         Ok(())
     }
 
-    fn arranged(&self, Profile { values, source }: Profile<R>) -> Profile<R> {
+    pub(super) fn arranged(&self, Profile { values, source }: Profile<R>) -> Profile<R> {
         let arranged = |slab: &[R]| self.collocation.transform.arranged(slab, self.components());
         Profile {
             source: if source.is_empty() { source } else { arranged(&source) },
@@ -84,7 +84,7 @@ impl<R: Real> Discrete<R> {
     }
 
     /// The ramp on this rank's points of `domain`.
-    fn ramp(&self, domain: &Domain) -> Vec<R> {
+    pub(super) fn ramp(&self, domain: &Domain) -> Vec<R> {
         let mut values = vec![R::zero(); domain.own_points() * self.components()];
         Ramp::of(domain).add_to(domain, &self.equation.value, 1.0, &mut values);
         values

@@ -26,7 +26,6 @@ pub(super) struct Formulas {
     /// One for each real component.
     pub(super) forces: Vec<Id>,
     pub(super) potential: Option<Id>,
-    pub(super) text: Option<String>,
 }
 
 /// A tape, and the functions of position that it reads.
@@ -82,6 +81,18 @@ impl Formulas {
     }
 }
 
+impl Graph {
+    /// A `root` that reads nothing but the time and the parameters, as a function of those.
+    pub(super) fn into_function(mut self, root: Id) -> impl Fn(f64, &[f64]) -> f64 {
+        let tape = Tape::new::<f64>(&mut self, &[root], &[]);
+        move |time, parameters| {
+            let mut values = Vec::new();
+            tape.work_out::<f64>(time, parameters, &mut values);
+            values[root.0]
+        }
+    }
+}
+
 impl<R: Real> Symbolic<R> {
     fn compile(&self, terms: &[Term], piece: Piece<'_>) -> Compiled<R> {
         let mut graph = self.formulas.graph.clone();
@@ -112,11 +123,10 @@ impl<R: Real> Symbolic<R> {
 }
 
 impl<R: Real> Kernel<R> for Symbolic<R> {
-    fn nature(&self) -> Nature<'_> {
+    fn nature(&self) -> Nature {
         Nature {
             provenance: Provenance::Symbols,
             depends_on_time: self.formulas.reaches(|reach| reach.time),
-            text: self.formulas.text.as_deref(),
         }
     }
 

@@ -54,6 +54,11 @@ impl Text {
         Self { is_potential: true, ..Self::force(formula) }
     }
 
+    /// A formula in `t`, for [`Equation::with_text_drive`](crate::dynamic::Equation::with_text_drive).
+    pub fn drive(formula: &str) -> Self {
+        Self { fields: Vec::new(), ..Self::force(formula) }
+    }
+
     /// Names the fields, in place of the one `u`.
     pub fn with_fields(self, names: &[impl AsRef<str>]) -> Self {
         Self { fields: names.iter().map(|name| name.as_ref().trim().into()).collect(), ..self }
@@ -68,14 +73,22 @@ impl Text {
 
     /// The force on fields with this `value`, in a box with so many `axes`.
     pub(crate) fn erased<R: Real>(&self, value: &ValueType, axes: usize) -> Result<Erased<R>> {
-        self.check_names(value)?;
+        self.check_names(value.components() / value.parts())?;
         let formulas =
             self.formulas(value, axes).map_err(|mistake| mistake.within(&self.source))?;
         Ok(Erased(formulas.into_kernel()))
     }
 
-    fn check_names(&self, value: &ValueType) -> Result<()> {
-        let (named, count) = (self.fields.len(), value.components() / value.parts());
+    /// A drive, as a function of the time and the parameters.
+    pub(crate) fn function_of_time(&self) -> Result<impl Fn(f64, &[f64]) -> f64 + use<>> {
+        self.check_names(0)?;
+        let Formulas { graph, forces, .. } =
+            self.formulas(&ValueType::REAL, 0).map_err(|mistake| mistake.within(&self.source))?;
+        Ok(graph.into_function(forces[0]))
+    }
+
+    fn check_names(&self, count: usize) -> Result<()> {
+        let named = self.fields.len();
         if named != count {
             let reason = format!("the data has {count} field(s), but {named} are named; name each");
             return Err(Mistake(0, reason).within(&self.fields.join(",")));
@@ -112,7 +125,7 @@ impl Text {
         }
         let numbers = Parser::formulas(&self.source, &names, &mut graph)?;
         let (given, wanted) =
-            (numbers.len(), if self.is_potential { 1 } else { self.fields.len() });
+            (numbers.len(), if self.is_potential { 1 } else { self.fields.len().max(1) });
         if given != wanted {
             let reason =
                 format!("there must be {wanted} formula(s), with `;` between, not {given}");
@@ -135,11 +148,11 @@ impl Text {
                 .flat_map(|number| [number.re, number.im].into_iter().take(parts))
                 .collect(),
         };
-        Ok(Formulas { graph, forces, potential, text: Some(self.definition()) })
+        Ok(Formulas { graph, forces, potential })
     }
 
     /// As in `V(p, q; g) = g*p*q`. Checkpoints and recordings hold this spelling.
-    fn definition(&self) -> String {
+    pub(crate) fn definition(&self) -> String {
         let lists = [&self.fields, &self.parameter_names].map(|names| names.join(", "));
         let letter = if self.is_potential { "V" } else { "f" };
         format!("{letter}({}) = {}", lists.join("; ").trim_end_matches("; "), self.source.trim())

@@ -67,7 +67,11 @@ impl<R: Real> Run<R> {
         };
         drop(u);
         let mut writer = checkpoint.write(NpzWriter::on(path, grid)?)?;
-        for Setting { name, values, .. } in discrete.settings() {
+        for Setting { name, values, .. } in discrete
+            .settings()
+            .into_iter()
+            .chain([self.equation().drive_setting(self.moment.window(0.0))])
+        {
             writer = writer.list(name, &values)?;
         }
         if let Some(text) = self.equation().text() {
@@ -167,6 +171,9 @@ impl<R: Real> RunBuilder<R> {
         let ranks = discrete.domain().ranks;
         let has_bath = saved.version >= 3 && !ranks.agree(reader.list::<f64>("bath"))?.is_empty();
         same("presence of a heat bath", &has_bath, &self.equation.bath.is_some())?;
+        let drive =
+            if saved.version >= 3 { ranks.agree(reader.list("drive"))? } else { Vec::new() };
+        same("presence of a driven end", &!drive.is_empty(), &self.equation.is_driven())?;
         if saved.version == 1 {
             same("damping", &0.0, &self.equation.damping)?;
             same("count of sponges", &0, &self.equation.sponge.iter().len())?;
@@ -180,9 +187,13 @@ impl<R: Real> RunBuilder<R> {
             let text: Vec<u8> = ranks.agree(reader.list(TEXT))?;
             let [saved, given] = [&*String::from_utf8_lossy(&text), given]
                 .map(|text| text.replace(char::is_whitespace, ""));
-            same("text of the force", &saved, &given)?;
+            same("text of the formulas", &saved, &given)?;
         }
         discrete.set_parameters(&saved.parameters)?;
+        mismatch(
+            "drive",
+            discrete.equation.drive_setting(saved.moment.window(0.0)).difference(&drive, 0.0),
+        )?;
         discrete
             .settings()
             .into_iter()

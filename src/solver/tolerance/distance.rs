@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use ndarray::Array2;
 
+use crate::error::Result;
 use crate::grid::Spectra;
 use crate::solver::Run;
 use crate::value::{Real, epsilon};
@@ -24,9 +25,9 @@ pub(super) struct Snapshot<R> {
 
 impl<R: Real> Snapshot<R> {
     /// It is measured in Hˢ × Hˢ⁻¹.
-    pub(super) fn of(run: &Run<R>, s: f64) -> Self {
+    pub(super) fn of(run: &Run<R>, s: f64) -> Result<Self> {
         let (spectra, state, indices) =
-            (run.discrete.spectra[1].clone(), run.whole_state(), [s, s - 1.0]);
+            (run.discrete.spectra[1].clone(), run.whole_state()?, [s, s - 1.0]);
         let norms = [0, 1].map(|part| spectra.norm(state[part].view(), indices[part]));
         let larger = norms[0].max(norms[1]).max(f64::MIN_POSITIVE);
         let scales = norms.map(|norm| if norm < NEGLIGIBLE * larger { larger } else { norm });
@@ -39,13 +40,13 @@ impl<R: Real> Snapshot<R> {
             spectra.domain.each(|axis| PI / axis.spacing()).into_iter().fold(1.0, f64::hypot);
         let underflow = if size > 0.0 { R::min_positive_value().widen() } else { 0.0 };
         let noise = (epsilon::<R>() * size).max(underflow) * highest_wavenumber.powf(s.max(0.0));
-        Self {
+        Ok(Self {
             round_off: scales.iter().map(|scale| noise / scale).sum(),
             state,
             spectra,
             indices,
             scales,
-        }
+        })
     }
 
     /// The distance between a `part` of two snapshots, in this one's scale.

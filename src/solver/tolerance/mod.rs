@@ -207,7 +207,7 @@ impl<R: Real> Trials<'_, R> {
                 return Ok(None);
             }
         };
-        let end = Snapshot::of(&run, self.builder.norm);
+        let end = Snapshot::of(&run, self.builder.norm)?;
         let alignment =
             if let [first, second] = &ends[..] { end.alignment(first, second) } else { f64::NAN };
         let estimate = search.note_run(
@@ -230,12 +230,12 @@ impl<R: Real> Trials<'_, R> {
         (reference, margin): Met<R>,
     ) -> Result<Met<R>> {
         let (mut search, reference) =
-            (self.search(scheme, tolerance)?, Snapshot::of(&{ reference }, self.builder.norm));
+            (self.search(scheme, tolerance)?, Snapshot::of(&{ reference }, self.builder.norm)?);
         loop {
             let steps = search.planned_steps()?;
             match self.run(scheme, steps)? {
                 Ok(run) => {
-                    let error = reference.distance_to(&Snapshot::of(&run, self.builder.norm));
+                    let error = reference.distance_to(&Snapshot::of(&run, self.builder.norm)?);
                     if let Some(estimate) = search.note_error(steps as f64, error, margin) {
                         return Ok((run, estimate));
                     }

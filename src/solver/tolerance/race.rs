@@ -54,7 +54,7 @@ impl<R: Real> RunBuilder<R> {
                     .start_on(discrete.clone(), data)?;
                 match self.advance(&mut run, self.start_time + span) {
                     Err(failure) if failure.is_failed_run() => return Ok(f64::INFINITY),
-                    outcome => ends.push(outcome.map(|()| Snapshot::of(&run, self.norm))?),
+                    outcome => ends.push(outcome.and_then(|()| Snapshot::of(&run, self.norm))?),
                 }
             }
             Ok(ends[1].distance_to(&ends[0]).max(ends[1].round_off))
