@@ -1,4 +1,7 @@
 //! The grammar of formulas, with Python's precedence. It builds their graph as it reads.
+//!
+//! No crate fits: `exmex` and `fasteval` read `-2^2` as 4, `evalexpr` reads `2^3^2` as 64 and `1/2` as 0,
+//! and none of them, nor `meval`, knows `**`.
 
 use std::f64::consts::{E, PI};
 
@@ -11,6 +14,8 @@ use crate::nonlinearity::symbolic::{Function, Graph, Id};
 const DEEPEST: usize = 200;
 /// A field or a parameter may take one of the names after the first.
 const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("π", PI), ("E", E)];
+const DECIMAL_COMMA: &str =
+    "write decimals with a point, as in 0.5, and a space after a comma between two numbers";
 
 #[derive(Clone, Copy)]
 enum Call {
@@ -96,8 +101,9 @@ impl Parser<'_> {
     fn unexpected(&self, wanted: &str) -> Mistake {
         let reason = match self.tokens[self.next].0 {
             Token::End => format!("the text ends where {wanted} should come"),
-            Token::Symbol(",") if self.is_decimal_comma() => {
-                "write decimals with a point, as in 0.5".into()
+            Token::Symbol(",") if self.is_decimal_comma() => DECIMAL_COMMA.into(),
+            Token::Symbol("<" | "<=" | ">" | ">=") => {
+                "a comparison stands only as in where(a < b, c, d)".into()
             }
             Token::Symbol("(") | Token::Name(_) | Token::Literal(_) => {
                 "an operator is missing; write a product with `*`, as in 2*u".into()
@@ -207,15 +213,19 @@ impl Parser<'_> {
         let meant = name.to_lowercase().replace("arc", "a");
         let names: Vec<&str> = self.names.iter().map(|(name, _)| *name).collect();
         if call(&meant).is_some() || meant == "pi" || names.contains(&&*meant) {
-            format!("`{name}` is unknown; write `{meant}`")
-        } else if name == "Piecewise" || name == "Heaviside" {
-            format!("`{name}` is unknown; write where(a < b, c, d)")
-        } else {
-            format!(
-                "`{name}` is unknown; the names are {} and pi, and a parameter adds one",
-                names.join(", ")
-            )
+            return format!("`{name}` is unknown; write `{meant}`");
         }
+        let instead = match &*meant {
+            "piecewise" | "heaviside" => "write where(a < b, c, d)".into(),
+            "pow" | "power" => "write a power with `^`, as in u^2".into(),
+            "maximum" | "minimum" => format!("write `{}`", &meant[..3]),
+            "e" => "write exp(u) for its powers, or add a parameter".into(),
+            _ if self.tokens[self.next].0 == Token::Symbol("(") => {
+                "no function has this name, and a product needs `*`".into()
+            }
+            _ => format!("the names are {} and pi, and a parameter adds one", names.join(", ")),
+        };
+        format!("`{name}` is unknown; {instead}")
     }
 
     /// Reads the arguments of a `function`.
@@ -227,18 +237,23 @@ impl Parser<'_> {
             Call::Re => first.re,
             Call::Im => first.im,
             Call::Min | Call::Max => {
-                let mut best = real(first)?;
-                loop {
+                let (mut best, mut doubtful) = (real(first)?, None);
+                for count in 2.. {
+                    doubtful = doubtful.or(self.is_decimal_comma().then(|| self.column()));
+                    // Among three arguments, 0,5 is most likely one number.
+                    if let (3.., Some(comma)) = (count, doubtful) {
+                        return Err(Mistake(comma, DECIMAL_COMMA.into()));
+                    }
                     self.expect(",")?;
                     let other = real(self.sum()?)?;
                     let [a, b] =
                         if matches!(function, Call::Min) { [best, other] } else { [other, best] };
                     best = self.graph.choice([a, b, best, other]);
-                    // A third argument is most likely the rest of a number such as 0,5.
-                    if self.tokens[self.next].0 != Token::Symbol(",") || self.is_decimal_comma() {
-                        break best;
+                    if self.tokens[self.next].0 != Token::Symbol(",") {
+                        break;
                     }
                 }
+                best
             }
             Call::Where => return self.branches(real(first)?, column),
         }))

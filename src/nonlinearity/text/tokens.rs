@@ -5,7 +5,7 @@ use super::Mistake;
 /// The most characters in a text.
 const LONGEST: usize = 100_000;
 /// Longer ones come first. Each has the spelling that the parser sees.
-const SYMBOLS: [(&str, &str); 19] = [
+const SYMBOLS: [(&str, &str); 21] = [
     ("**", "^"),
     ("<=", "<="),
     (">=", ">="),
@@ -15,8 +15,10 @@ const SYMBOLS: [(&str, &str); 19] = [
     ("+", "+"),
     ("-", "-"),
     ("−", "-"),
+    ("–", "-"),
     ("*", "*"),
     ("·", "*"),
+    ("⋅", "*"),
     ("×", "*"),
     ("/", "/"),
     ("(", "("),
@@ -68,6 +70,9 @@ fn first_token(text: &str, first: char) -> Result<(Option<Token<'_>>, usize), St
     {
         return Ok((Some(Token::Symbol(symbol)), spelling.len()));
     }
+    if let Some(advice) = after_point(text) {
+        return Err(advice.into());
+    }
     if first.is_ascii_digit() || first == '.' {
         let word = &text[..literal_len(text)];
         let value = word.replace('_', "").parse().ok().filter(|value: &f64| value.is_finite());
@@ -76,15 +81,27 @@ fn first_token(text: &str, first: char) -> Result<(Option<Token<'_>>, usize), St
     }
     let len = text.find(|c| !is_in_name(c)).unwrap_or(text.len());
     match first {
-        _ if len > 0 && text[len..].starts_with('.') => {
+        _ if len > 0 && text[len..].starts_with('.') && after_point(&text[len..]).is_none() => {
             Err(format!("names have no prefix; leave out `{}`", &text[..=len]))
         }
         _ if len > 0 => Ok((Some(Token::Name(&text[..len])), len)),
-        '²' | '³' | '⁴'..='⁹' => Err("write a power with `^`, as in u^2".into()),
+        '¹' | '²' | '³' | '⁴'..='⁹' | '⁻' => {
+            Err("write a power with `^`, as in u^2".into())
+        }
         '|' => Err("write a modulus as abs(u)".into()),
         '[' | ']' | '{' | '}' => Err("use round brackets".into()),
+        '=' | '!' if text[1..].starts_with('=') => Err("compare with <, <=, > or >=".into()),
         '=' => Err("give the right side alone, with no `=`".into()),
         _ => Err(format!("{first:?} has no meaning in a formula")),
+    }
+}
+
+/// Advice on MATLAB's operators and NumPy's attributes.
+fn after_point(text: &str) -> Option<&'static str> {
+    match text.as_bytes() {
+        [b'.', b'*' | b'/' | b'^', ..] => Some("operators act at each point; leave out the `.`"),
+        _ if text.starts_with(".real") || text.starts_with(".imag") => Some("write re(u) or im(u)"),
+        _ => None,
     }
 }
 
