@@ -41,7 +41,7 @@ impl Error {
                 say!("{name} is {}", Short(value); "it must be {requirement}")
             }
             Self::TooLarge { bytes } => {
-                say!("cannot allocate {bytes:.3e} bytes"; "use fewer points, f32 values or more MPI ranks")
+                say!("cannot allocate {bytes:.3e} bytes"; "use fewer points")
             }
             Self::ShapeMismatch { name, expected, found } => {
                 say!("{name} has shape {found:?}"; "give an array of the grid's shape, {expected:?}")

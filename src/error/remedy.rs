@@ -26,9 +26,14 @@ pub enum Remedy {
     Supply(&'static str),
     /// Declare the time, the coefficient or the parameters that f reads.
     Declare,
-
     /// Raise the limit on the steps of a search for a tolerance.
     MoreSteps,
+    /// Take single precision, or share the grid among more processes.
+    LessMemory,
+    /// Give the equation a heat bath.
+    Bath,
+    /// Look at the run after each whole step.
+    WholeSteps,
 }
 
 impl Remedy {
@@ -48,8 +53,10 @@ impl Remedy {
                 "declare the time with `Force::in_time` or `depends_on_time`, a coefficient with \
                  `with_coefficient`, and parameters with `with_parameters`"
             }
-
             Self::MoreSteps => "raise the builder's `most_steps`",
+            Self::LessMemory => "use f32 values or more MPI ranks",
+            Self::Bath => "add a heat bath with `with_bath`",
+            Self::WholeSteps => "stop at a whole step with `advance_observing`",
         }
     }
 
@@ -74,6 +81,7 @@ impl Error {
     /// The changes of a program that may avoid it.
     pub fn remedies(&self) -> Vec<Remedy> {
         match *self {
+            Self::TooLarge { .. } => vec![Remedy::LessMemory],
             Self::UnstableStep { .. } => vec![Remedy::Splitting],
             Self::MissingTerm { method, .. } => vec![Remedy::Supply(method)],
             Self::InconsistentTerm { .. } => vec![Remedy::SkipCheck],
