@@ -19,6 +19,10 @@ class Scheme:
     name: str = ""
     is_symmetrized: bool = False
 
+    def __post_init__(self) -> None:
+        if not 1 <= self.order < 2**16:
+            raise ValueError(f"the order is {self.order}; it must be a small positive number")
+
 
 def symmetrize(scheme: Scheme) -> Scheme:
     """The symmetric two-step form of a one-step scheme, by Shen and Wang."""

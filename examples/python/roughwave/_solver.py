@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable
-from typing import Unpack
+from typing import NoReturn, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._core import Setup
-from ._settings import Data, Field, Path, Settings, packed, setup
+from ._core import Run, Setup
+from ._settings import Data, Field, Path, Settings, packed, real, setup
 
 
 class Solver:
@@ -24,11 +24,15 @@ class Solver:
 
     def _start(self, prepared: Setup, settings: Settings) -> float | None:
         self._run, estimate = prepared.start()
-        self._params = dict(settings.get("params") or {})
+        self._params = {str(name): value for name, value in (settings.get("params") or {}).items()}
         self._is_resumed = settings.get("resume") is not None
         self.coordinates: tuple[NDArray[np.float64], ...] = tuple(self._run.coordinates())
         """The points along each axis."""
+        self._shape = tuple(map(len, self.coordinates))
         return estimate
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Solver cannot be pickled; pass on u, v and the snapshots, or save a checkpoint")
 
     @property
     def t(self) -> float:
@@ -53,16 +57,21 @@ class Solver:
     @property
     def u(self) -> Field:
         """A copy of u."""
-        return self._field(self._run.u())
+        return self._field(self._run.u(), self._shape)
 
     @property
     def v(self) -> Field:
         """A copy of u_t."""
-        return self._field(self._run.v())
+        return self._field(self._run.v(), self._shape)
 
-    def _field(self, values: NDArray[np.float64]) -> Field:
+    def at(self, *position: float) -> tuple[Field, Field]:
+        """u and u_t at any place in the box, by interpolation."""
+        u, v = self._run.at(list(position))
+        return self._field(u, ()), self._field(v, ())
+
+    def _field(self, values: NDArray[np.float64], points: tuple[int, ...]) -> Field:
         axes, is_complex = self._run.value_type()
-        shape = [*map(len, self.coordinates), *axes]
+        shape = [*points, *axes]
         return values.view(np.complex128).reshape(shape) if is_complex else values.reshape(shape)
 
     def step(self) -> None:
@@ -72,9 +81,29 @@ class Solver:
     def advance_to(self, t: float, progress: Callable[[float], object] | None = None) -> None:
         """Goes on to exactly the time t. Ctrl-C stops it at a whole step.
 
-        `progress` is told the time ten times a second.
+        `progress` is told the time ten times a second. It must not use the solver.
         """
         self._run.advance_to(t, progress)
+
+    def advance_until(self, end: float, event: Callable[["Solver"], ArrayLike]) -> float | None:
+        """Goes on until `event(solver)` changes its sign, and gives that time, or None at `end`.
+
+        The sign is read after each step, so two changes within one step are missed. Another call
+        finds the next change. `event` reads a copy of the run, so what it changes is lost.
+        """
+        run = self._run
+
+        def read(copy: Run) -> float:
+            self._run = copy
+            value = event(self)
+            if isinstance(value, bool | np.bool_):
+                raise TypeError("an event must change its sign; write a - b in place of a > b")
+            return real("the event's value", value)
+
+        try:
+            return run.advance_until(end, read)
+        finally:
+            self._run = run
 
     def times(self, every: float, end: float) -> list[float]:
         """Times that are `every` apart, from now up to and with `end`."""
@@ -86,11 +115,19 @@ class Solver:
 
     def energy_density(self) -> NDArray[np.float64]:
         """The energy in a unit of volume, at each point."""
-        return self._run.energy_density().reshape([*map(len, self.coordinates)])
+        return self._run.energy_density().reshape(self._shape)
 
     def momentum(self) -> list[float]:
         """The momentum along each axis."""
         return self._run.momentum()
+
+    def charge(self) -> float:
+        """The conserved charge of one complex field."""
+        return self._run.charge()
+
+    def parasite(self) -> float | None:
+        """The relative size of a symmetrised scheme's parasitic mode, if it has been measured."""
+        return self._run.parasite()
 
     def short_wave_share(self) -> float:
         """The share of the energy in the grid's shortest waves. A large one calls for more points."""
@@ -98,14 +135,15 @@ class Solver:
 
     def set_fields(self, u: ArrayLike, v: ArrayLike) -> None:
         """Replaces u and u_t."""
-        self._run.set_fields(packed("u", u), packed("v", v))
+        shape = (*self._shape, *self._run.value_type()[0])
+        self._run.set_fields(packed("u", u, shape), packed("v", v, shape))
 
     def set_params(self, **values: float) -> None:
         """Changes some of the formula's parameters."""
         if unknown := sorted(values.keys() - self._params.keys()):
             raise ValueError(f"{unknown} are not among the params, {list(self._params)}")
         changed = self._params | values
-        self._run.set_parameters([float(value) for value in changed.values()])
+        self._run.set_parameters([real(*pair) for pair in changed.items()])
         self._params = changed
 
     def set_dt(self, dt: float) -> None:

@@ -37,9 +37,14 @@ fn exception(failure: Failure) -> PyErr {
     let Some(error) = failure.downcast_ref::<Error>() else {
         return PyValueError::new_err(with_keywords(&failure.to_string()));
     };
-    let message = error.worded(as_keywords);
+    let quoting = error.worded(as_keywords);
+    let message = quoting.replace('τ', "dt");
     match error {
-        Error::Io { .. } => FileError::new_err(message),
+        // These quote the user, whose τ must stay.
+        Error::Io { .. } | Error::DamagedCheckpoint { .. } => FileError::new_err(quoting),
+        Error::InvalidText { .. } | Error::CheckpointMismatch { .. } => {
+            PyValueError::new_err(quoting)
+        }
         Error::BlowUp { .. }
         | Error::Parasite { .. }
         | Error::NoConvergence { .. }
@@ -58,6 +63,8 @@ fn as_keywords(remedy: Remedy) -> Option<String> {
         Remedy::Symmetrize => "a scheme from symmetrize",
         Remedy::AllowChanges => "with_changes=True",
         Remedy::MoreSteps => "a larger most_steps",
+        Remedy::Bath => "temperature= and damping= from the start",
+        Remedy::WholeSteps => "step() in a loop",
         Remedy::Supply("potential") => "potential= in place of force=",
         _ => return None,
     };
@@ -67,10 +74,15 @@ fn as_keywords(remedy: Remedy) -> Option<String> {
 /// The shell's `text`, with keywords for its flags.
 pub(crate) fn with_keywords(text: &str) -> String {
     let command = Flags::command();
-    let mut flags: Vec<&str> = command.get_arguments().filter_map(|flag| flag.get_long()).collect();
-    flags.sort_by_key(|flag| std::cmp::Reverse(flag.len()));
+    let mut flags: Vec<_> = command
+        .get_arguments()
+        .filter_map(|flag| Some((flag.get_long()?, flag.get_value_names().unwrap_or_default())))
+        .collect();
+    flags.sort_by_key(|(flag, _)| std::cmp::Reverse(flag.len()));
     let text = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or(text);
-    flags.into_iter().fold(text.replace("--param", "params"), |text, flag| {
-        text.replace(&format!("--{flag}"), &flag.replace('-', "_"))
+    flags.into_iter().fold(text.into(), |text: String, (flag, values)| {
+        let keyword = if flag == "param" { "params".into() } else { flag.replace('-', "_") };
+        let values: String = values.iter().map(|value| format!(" <{value}>")).collect();
+        text.replace(&format!("--{flag}{values}"), &keyword).replace(&format!("--{flag}"), &keyword)
     })
 }

@@ -2,12 +2,18 @@
 
 mod arrays;
 mod errors;
+mod log;
+#[allow(dead_code, reason = "the shell uses more of it")]
+#[path = "../../solve/command/output.rs"]
+mod output;
 mod scheme;
 #[allow(dead_code, reason = "the shell uses more of it")]
 #[path = "../../solve/settings/mod.rs"]
 mod settings;
 mod setup;
 mod solver;
+
+use settings::{Flags, Machine};
 
 #[pyo3::pymodule]
 mod _core {

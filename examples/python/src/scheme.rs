@@ -1,6 +1,7 @@
 //! The algebra of `roughwave::formula`, and schemes that are written with it in Python.
 
-use pyo3::exceptions::PyTypeError;
+use fragile::Sticky;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use roughwave::formula::{self, Field, Multiplier, Operator, State};
 use roughwave::schemes::Integrator;
@@ -22,7 +23,8 @@ impl Integrator for Increment {
 
     fn increment(&self, tau: f64, state: &State) -> State {
         let result = Python::attach(|py| {
-            let result = self.function.call1(py, (tau, Formula(Kind::State(state.clone()))))?;
+            let result =
+                self.function.call1(py, (tau, Formula::new(Kind::State(state.clone()))))?;
             result.extract::<Kind>(py)?.state()
         });
         // The library refuses a factor of NaN, and the exception then takes that error's place.
@@ -45,16 +47,32 @@ pub(crate) enum Kind {
 }
 
 /// A function of ω, a field, a state or a function of L. It holds no numbers.
-#[pyclass(unsendable, frozen, module = "roughwave.formula")]
-pub(crate) struct Formula(Kind);
+#[pyclass(frozen, module = "roughwave.formula")]
+pub(crate) struct Formula(Sticky<Kind>);
+
+impl Formula {
+    fn new(kind: Kind) -> Self {
+        Self(Sticky::new(kind))
+    }
+
+    /// The library's formulas cannot cross threads, and PyO3's own guard would panic.
+    fn kind(&self) -> PyResult<Kind> {
+        fragile::stack_token!(token);
+        self.0.try_get(token).cloned().map_err(|_| {
+            PyValueError::new_err("a formula belongs to one thread; make it inside the increment")
+        })
+    }
+}
 
 impl<'py> FromPyObject<'_, 'py> for Kind {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
         match object.cast::<Formula>() {
-            Ok(formula) => Ok(formula.borrow().0.clone()),
-            Err(_) => Ok(Self::Multiplier(object.extract::<f64>()?.into())),
+            Ok(formula) => formula.get().kind(),
+            Err(_) => object.extract::<f64>().map(|x| Self::Multiplier(x.into())).map_err(|_| {
+                PyTypeError::new_err(format!("{:?} is no formula and no real number", *object))
+            }),
         }
     }
 }
@@ -90,7 +108,7 @@ impl Kind {
     }
 
     fn plus(self, other: Self) -> PyResult<Formula> {
-        Ok(Formula(match (self, other) {
+        Ok(Formula::new(match (self, other) {
             (Self::Multiplier(a), Self::Multiplier(b)) => Self::Multiplier(a + b),
             (Self::Field(a), Self::Field(b)) => Self::Field(a + b),
             (Self::State(a), Self::State(b)) => Self::State(a + b),
@@ -117,16 +135,16 @@ impl Kind {
 impl Formula {
     #[getter]
     fn u(&self) -> PyResult<Self> {
-        Ok(Self(Kind::Field(self.0.clone().state()?.u)))
+        Ok(Self::new(Kind::Field(self.kind()?.state()?.u)))
     }
 
     #[getter]
     fn v(&self) -> PyResult<Self> {
-        Ok(Self(Kind::Field(self.0.clone().state()?.v)))
+        Ok(Self::new(Kind::Field(self.kind()?.state()?.v)))
     }
 
     fn __add__(&self, other: Kind) -> PyResult<Self> {
-        self.0.clone().plus(other)
+        self.kind()?.plus(other)
     }
 
     fn __radd__(&self, other: Kind) -> PyResult<Self> {
@@ -138,15 +156,15 @@ impl Formula {
     }
 
     fn __rsub__(&self, other: Kind) -> PyResult<Self> {
-        self.__neg__().__add__(other)
+        self.kind()?.negated().plus(other)
     }
 
-    fn __neg__(&self) -> Self {
-        Self(self.0.clone().negated())
+    fn __neg__(&self) -> PyResult<Self> {
+        Ok(Self::new(self.kind()?.negated()))
     }
 
     fn __mul__(&self, other: Kind) -> PyResult<Self> {
-        Ok(Self(match (self.0.clone(), other) {
+        Ok(Self::new(match (self.kind()?, other) {
             (Kind::Multiplier(factor), x) | (x, Kind::Multiplier(factor)) => x.scaled(factor),
             (Kind::Field(a), Kind::Field(b)) => Kind::Field(a * b),
             (Kind::Operator(a), Kind::Operator(b)) => Kind::Operator(a * b),
@@ -161,11 +179,11 @@ impl Formula {
         }))
     }
 
-    fn __rmul__(&self, factor: f64) -> Self {
-        Self(self.0.clone().scaled(factor.into()))
+    fn __rmul__(&self, factor: f64) -> PyResult<Self> {
+        Ok(Self::new(self.kind()?.scaled(factor.into())))
     }
 
-    fn __truediv__(&self, divisor: f64) -> Self {
+    fn __truediv__(&self, divisor: f64) -> PyResult<Self> {
         self.__rmul__(divisor.recip())
     }
 }
@@ -173,53 +191,53 @@ impl Formula {
 /// The state (u, v).
 #[pyfunction]
 pub(crate) fn state(u: Kind, v: Kind) -> PyResult<Formula> {
-    Ok(Formula(Kind::State(State::new(u.field()?, v.field()?))))
+    Ok(Formula::new(Kind::State(State::new(u.field()?, v.field()?))))
 }
 
 /// The field f(u).
 #[pyfunction]
 pub(crate) fn f(u: Kind) -> PyResult<Formula> {
-    Ok(Formula(Kind::Field(formula::f(&u.field()?))))
+    Ok(Formula::new(Kind::Field(formula::f(&u.field()?))))
 }
 
 /// The field f′(u)a.
 #[pyfunction]
 pub(crate) fn df(u: Kind, a: Kind) -> PyResult<Formula> {
-    Ok(Formula(Kind::Field(formula::df(&u.field()?, &a.field()?))))
+    Ok(Formula::new(Kind::Field(formula::df(&u.field()?, &a.field()?))))
 }
 
 /// The field f″(u)(a, b).
 #[pyfunction]
 pub(crate) fn d2f(u: Kind, a: Kind, b: Kind) -> PyResult<Formula> {
-    Ok(Formula(Kind::Field(formula::d2f(&u.field()?, &a.field()?, &b.field()?))))
+    Ok(Formula::new(Kind::Field(formula::d2f(&u.field()?, &a.field()?, &b.field()?))))
 }
 
 /// The state (0, f(u)).
 #[pyfunction]
 pub(crate) fn force(s: Kind) -> PyResult<Formula> {
-    Ok(Formula(Kind::State(formula::force(&s.state()?))))
+    Ok(Formula::new(Kind::State(formula::force(&s.state()?))))
 }
 
 /// The linear flow over the time t.
 #[pyfunction]
 pub(crate) fn exp(t: f64) -> Formula {
-    Formula(Kind::Operator(formula::exp(t)))
+    Formula::new(Kind::Operator(formula::exp(t)))
 }
 
 /// The operator φₖ(tL).
 #[pyfunction]
 pub(crate) fn phi(k: u32, t: f64) -> Formula {
-    Formula(Kind::Operator(formula::phi(k, t)))
+    Formula::new(Kind::Operator(formula::phi(k, t)))
 }
 
 /// The multiplier ω².
 #[pyfunction]
 pub(crate) fn omega_squared() -> Formula {
-    Formula(Kind::Multiplier(Multiplier::omega_squared()))
+    Formula::new(Kind::Multiplier(Multiplier::omega_squared()))
 }
 
 /// Stumpff's k-th function of tω: the cosine for 0, and sin(tω)/tω for 1.
 #[pyfunction]
 pub(crate) fn stumpff(k: u32, t: f64) -> Formula {
-    Formula(Kind::Multiplier(Multiplier::stumpff(k, t)))
+    Formula::new(Kind::Multiplier(Multiplier::stumpff(k, t)))
 }

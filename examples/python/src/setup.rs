@@ -13,6 +13,7 @@ use roughwave::schemes::{Integrator, WarpedGauss};
 
 use crate::arrays::Array;
 use crate::errors::{Pending, with_keywords};
+use crate::log::Log;
 use crate::scheme::Increment;
 use crate::settings::{Flags, Input, Machine, Start};
 use crate::solver::Run;
@@ -91,16 +92,21 @@ impl Setup {
             ["roughwave".into()].into_iter().chain(words.into_iter().map(Into::into)),
             own,
         )
-        .map_err(|usage| PyValueError::new_err(with_keywords(&usage.to_string())))?;
+        .map_err(|usage| {
+            let text = with_keywords(&usage.to_string());
+            let hint = if text.contains("for 'f'") { "\n  A formula goes in force=." } else { "" };
+            PyValueError::new_err(text + hint)
+        })?;
         Ok(Self { flags, arrays, pending })
     }
 
     /// The run at its start, and for a tolerance the error that it will have.
     fn start(&self, py: Python<'_>) -> PyResult<(Run, Option<f64>)> {
-        let (run, estimate) = self
-            .pending
-            .unlocked(py, || Start::new(self, &self.flags)?.solver(self, &self.flags))?;
-        Ok((Run::new(run, self.pending.clone()), estimate))
+        self.pending.unlocked(py, || {
+            let (run, estimate) = Start::new(self, &self.flags)?.solver(self, &self.flags)?;
+            let log = Log::new(self, &self.flags, &run)?;
+            Ok((Run::new(run, Some(log), self.pending.clone()), estimate))
+        })
     }
 
     /// The steps that the reference can judge, their errors, and the fitted order.

@@ -9,6 +9,7 @@ use roughwave::dynamic;
 
 use crate::arrays::Array;
 use crate::errors::Pending;
+use crate::log::Log;
 use crate::settings::Input;
 use crate::setup::Poll;
 
@@ -17,15 +18,17 @@ type Numbers<'py> = Bound<'py, PyArray1<f64>>;
 #[pyclass]
 pub(crate) struct Run {
     run: dynamic::Run,
+    log: Option<Log>,
     #[cfg(feature = "zarr")]
     recording: Option<roughwave::Recording>,
     pending: Pending,
 }
 
 impl Run {
-    pub(crate) fn new(run: dynamic::Run, pending: Pending) -> Self {
+    pub(crate) fn new(run: dynamic::Run, log: Option<Log>, pending: Pending) -> Self {
         Self {
             run,
+            log,
             #[cfg(feature = "zarr")]
             recording: None,
             pending,
@@ -89,6 +92,18 @@ impl Run {
         self.read(py, dynamic::Run::momentum)
     }
 
+    fn at<'py>(&self, py: Python<'py>, position: Vec<f64>) -> PyResult<[Numbers<'py>; 2]> {
+        Ok(self.read(py, |run| run.at(&position))?.map(|values| PyArray1::from_vec(py, values)))
+    }
+
+    fn charge(&self, py: Python<'_>) -> PyResult<f64> {
+        self.read(py, dynamic::Run::charge)
+    }
+
+    fn parasite(&self) -> Option<f64> {
+        self.run.parasite()
+    }
+
     fn short_wave_share(&self) -> f64 {
         self.run.short_wave_share()
     }
@@ -116,14 +131,37 @@ impl Run {
         progress: Option<Py<PyAny>>,
     ) -> PyResult<()> {
         let poll = Poll::new(&self.pending);
-        self.change(py, |run| {
-            run.advance_observing(time, |run| {
+        self.pending.unlocked(py, || {
+            Ok(self.run.advance_observing(time, |run| {
+                self.log.iter_mut().try_for_each(|log| log.observe(run))?;
                 let report = |py: Python<'_>| {
                     progress.iter().try_for_each(|call| call.call1(py, (run.time(),)).map(drop))
                 };
                 poll.check(report).map(ControlFlow::Continue)
-            })
+            })?)
         })
+    }
+
+    /// `event` gets a copy of the run, since Python may keep what it is given.
+    fn advance_until(
+        &mut self,
+        py: Python<'_>,
+        end: f64,
+        event: Py<PyAny>,
+    ) -> PyResult<Option<f64>> {
+        self.pending.unlocked(py, || {
+            Ok(self.run.advance_until(end, |run| {
+                let copy = Self::new(run.clone(), None, self.pending.clone());
+                Python::attach(|py| event.call1(py, (copy,))?.extract::<f64>(py))
+                    .map_err(|exception| self.pending.keep(exception))
+            })?)
+        })
+    }
+
+    /// Writes the files of `solve`, and gives the times and energies. Later steps are not logged.
+    fn finish(&mut self, py: Python<'_>, failed: bool) -> PyResult<Vec<(f64, f64)>> {
+        let Some(log) = self.log.take() else { return Ok(Vec::new()) };
+        self.read(py, |run| log.finish(run, failed).map(|()| log.energies))
     }
 
     fn set_fields(&mut self, py: Python<'_>, u: Array, v: Array) -> PyResult<()> {

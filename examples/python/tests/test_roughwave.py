@@ -1,8 +1,11 @@
 """The installed package, against exact solutions."""
 
 import _thread
+import inspect
 import re
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +14,11 @@ import xarray
 from numpy.testing import assert_allclose, assert_array_equal
 
 import roughwave
+from roughwave._settings import Settings
 from roughwave.formula import df, exp, f, force, phi, state
 
 CHECKOUT = Path(__file__).parents[3]
+SHELL_PAGE = (CHECKOUT / "docs/solve.md").read_text()
 X = np.linspace(-30, 30, 512, endpoint=False)
 DATA = (0 * X, 3.2 / np.cosh(0.8 * X))
 BOX = {"length": 60, "potential": "1 - cos(u)"}
@@ -56,6 +61,60 @@ def test_any_array_goes_in_and_stays_unchanged(kind):
     assert_allclose(run.u, u0.astype(complex), atol=1e-14)
     assert_allclose(run.v, 1)
     assert_array_equal(whole, before)
+
+
+def test_every_flag_of_the_shell_has_a_keyword():
+    flags = set(re.findall(r"--([a-z][-\w]*)", "".join(re.findall(r"(?m)^\| (`--.*?) \|", SHELL_PAGE))))
+    keywords = {*inspect.signature(roughwave.solve).parameters, *Settings.__annotations__}
+    assert {flag.replace("-", "_") for flag in flags} - keywords == {"param", "timing"}
+
+
+def test_out_carries_the_energies_through_a_resume():
+    files = {**BOX, "every": 25, "out": "out.npz", "checkpoint": "saved"}
+    run = roughwave.solve(*DATA, **files, t_end=0.5, snapshots=[0.253])
+    assert_allclose(run.times, [0, 0.25, 0.5])
+    assert_allclose(run.energies, 12.8)
+    run.solver.advance_to(2)
+    roughwave.solve(resume="saved", **files)
+    with np.load("out.npz") as out:
+        assert_allclose(out["times"], [0, 0.25, 0.5, 0.75, 1])
+        assert_allclose(out["energies"], 12.8)
+        assert_allclose(out["u"], breather(1)[0], atol=1e-7)
+
+
+def test_a_failed_run_leaves_its_history_and_a_checkpoint():
+    ending = {"potential": "u * sqrt(1.003 - t)", "t_end": 2}
+    with pytest.raises(RuntimeError, match="not finite"):
+        roughwave.solve(np.zeros(4), **ending, every=75, out="out.npz", checkpoint="saved")
+    with np.load("out.npz") as out:
+        assert out["failed"] and out["times"] == pytest.approx([0, 0.75])
+    saved = roughwave.Solver(resume="saved", potential=ending["potential"])
+    assert_allclose(saved.v, (0.253**1.5 - 1.003**1.5) / 1.5)
+
+
+def test_events_find_the_zeros_of_the_breather():
+    solver = roughwave.Solver(*DATA, **BOX)
+    assert solver.advance_until(20, lambda now: now.at(30)[0]) == pytest.approx(np.pi / 0.6)
+    assert solver.advance_until(20, lambda _: solver.u[256]) == pytest.approx(2 * np.pi / 0.6)
+    with pytest.raises(TypeError, match="one real number"):
+        solver.advance_until(20, lambda now: now.u)
+    with pytest.raises(TypeError, match="sign"):
+        solver.advance_until(20, lambda now: now.u[256] > 1)
+    assert solver.advance_until(12, lambda now: now.u[256]) is None
+    assert_allclose(solver.u, breather(12)[0], atol=1e-6)
+
+
+def test_numbers_and_formulas_come_in_many_types():
+    class Printed:
+        free_symbols = frozenset()
+
+        def __str__(self):
+            return "-a*q"
+
+    text = {"force": ["-4*a*p", Printed()], "fields": "p,q", "params": {"a": Fraction(1, 4)}}
+    times = np.arange(0, 0.31, 0.1)
+    run = roughwave.solve(0, np.ones((4, 2)), **text, t_end=0.3, snapshots=times, tolerance=1e-9, most_steps=1e6)
+    assert_allclose(run.snapshots.u[:, 0], np.c_[np.sin(times), 2 * np.sin(times / 2)], atol=1e-8)
 
 
 def test_coupled_fields_between_walls():
@@ -117,6 +176,13 @@ def test_a_fault_in_a_scheme_comes_out_and_changes_nothing():
     assert solver.t == 0.1
 
 
+def test_a_formula_from_another_thread_is_refused():
+    flow = exp(0.01)
+    scheme = roughwave.Scheme(lambda tau, s: flow * force(s), 1)
+    with ThreadPoolExecutor() as pool, pytest.raises(ValueError, match="one thread"):
+        pool.submit(roughwave.solve, *DATA, scheme=scheme).result()
+
+
 def test_ctrl_c_stops_a_run_and_leaves_it_usable():
     solver = roughwave.Solver(*DATA, **BOX)
     # The timer's thread can fire only if the run has released the lock.
@@ -133,7 +199,12 @@ def test_ctrl_c_stops_a_run_and_leaves_it_usable():
         ({"force": "2u"}, ValueError, "2\\*u"),
         ({"scheme": "verlet", "dt": 1}, ValueError, 'scheme="warped-gauss"'),
         ({"scheme": "euler"}, ValueError, "slri2"),
-        ({"dt": 0.1, "tolerance": 1e-3}, ValueError, "'dt"),
+        ({"dt": 0.1, "tolerance": 1e-3}, ValueError, "'dt' cannot"),
+        ({"dt": 0}, ValueError, "^dt is 0"),
+        ({"f": "-sin(u)"}, ValueError, "force="),
+        ({"force": np.sin}, TypeError, "as text"),
+        ({"force": "-u", "every": 5}, ValueError, "potential="),
+        ({"force": "a*u", "params": {"a": X}}, TypeError, "one real number"),
         ({"length": [1, 2]}, ValueError, "^length has 2"),
         ({"snapshots": [2]}, ValueError, "between"),
         ({"sponge": X * 1j}, ValueError, "complex"),
