@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use super::svg::width_of;
 use crate::error::{Result, require};
 
-const MOST_TICKS: f64 = 8.0;
+const MOST_TICKS: u8 = 8;
+/// The least space between two ticks' texts, in pixels.
+const GAP: f64 = 8.0;
 
 /// What the user has said of an axis.
 #[derive(Clone, Debug, Default)]
@@ -64,6 +67,10 @@ impl Scale {
         (if self.is_logarithmic { value.log10() } else { value } - self.ends[0]) / self.width()
     }
 
+    pub(super) fn holds(self, value: f64) -> bool {
+        (-1e-9..=1.0 + 1e-9).contains(&self.share(value))
+    }
+
     pub(super) fn value(self, share: f64) -> f64 {
         let measure = self.ends[0] + share * self.width();
         if self.is_logarithmic { 10_f64.powf(measure) } else { measure }
@@ -91,8 +98,25 @@ impl Scale {
 
     /// The share and the text of each tick. A minor one has no text.
     pub(super) fn ticks(self) -> Vec<(f64, String)> {
+        self.at_most(MOST_TICKS.into())
+    }
+
+    /// As many of them as have room side by side on an axis of this `length`.
+    pub(super) fn level_ticks(self, length: f64) -> Vec<(f64, String)> {
+        let have_room = |ticks: &Vec<(f64, String)>| {
+            let named = ticks.iter().filter(|(_, text)| !text.is_empty());
+            named.clone().zip(named.skip(1)).all(|((left, first), (right, second))| {
+                (right - left) * length >= width_of(first).midpoint(width_of(second)) + GAP
+            })
+        };
+        let mut choices = (2..=MOST_TICKS).rev().map(|most| self.at_most(most.into()));
+        choices.find(have_room).unwrap_or_else(|| self.at_most(1.0))
+    }
+
+    /// Ticks with up to this many `spaces` between their texts.
+    fn at_most(self, spaces: f64) -> Vec<(f64, String)> {
         let ticks: Vec<(f64, String)> = if self.is_logarithmic && self.width() > 0.8 {
-            let stride = (self.width() / MOST_TICKS).ceil() as i32;
+            let stride = (self.width() / spaces).ceil() as i32;
             let powers = (self.ends[0].floor() as i32..=self.ends[1] as i32)
                 .filter(|power| power % stride == 0);
             let tick = |(power, digit): (i32, i32)| {
@@ -112,16 +136,16 @@ impl Scale {
                 .collect()
         } else {
             let (low, high) = (self.value(0.0) - self.offset(), self.value(1.0) - self.offset());
-            let power = ((high - low) / MOST_TICKS).log10().floor();
+            let power = ((high - low) / spaces).log10().floor();
             let steps = [1.0, 2.0, 5.0, 10.0].map(|digit| digit * 10_f64.powf(power));
             let step =
-                steps.into_iter().find(|step| step * MOST_TICKS >= high - low).unwrap_or(steps[3]);
+                steps.into_iter().find(|step| step * spaces >= high - low).unwrap_or(steps[3]);
             let digits = (low.abs().max(high.abs()).log10().floor() - power).max(0.0) as usize;
             let values = (0..12).map(|index| ((low / step).floor() + f64::from(index)) * step);
             values.map(|value| (value + self.offset(), rounded(value, digits))).collect()
         };
-        let placed = ticks.into_iter().map(|(value, text)| (self.share(value), text));
-        placed.filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share)).collect()
+        let shown = ticks.into_iter().filter(|(value, _)| self.holds(*value));
+        shown.map(|(value, text)| (self.share(value), text)).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::curve::GUIDE;
-use super::svg::{self, Alignment, LETTER_WIDTH};
+use super::svg::{self, Alignment, width_of};
 use super::{Curve, Plot};
 use crate::error::{Result, unsupported};
 use crate::files::{self, io_error};
@@ -72,9 +72,8 @@ impl Figure {
             page += &svg::window(corner, size, &plot.draw(size, &look_of)?);
         }
 
-        let letters = entries.iter().map(|entry| entry.label.chars().count()).max().unwrap_or(0);
-        let (column_width, foot) =
-            (SAMPLE_WIDTH + 24.0 + LETTER_WIDTH * letters as f64, top + size.1 * rows as f64);
+        let widest = entries.iter().map(|entry| width_of(&entry.label)).fold(0.0, f64::max);
+        let (column_width, foot) = (SAMPLE_WIDTH + 24.0 + widest, top + size.1 * rows as f64);
         let lines = entries.len().div_ceil(((width / column_width) as usize).max(1));
         let left = ((width - column_width * entries.len().div_ceil(lines.max(1)) as f64) / 2.0)
             .max(0.0)

@@ -1,7 +1,7 @@
 //! A function of two variables in colours, as a PNG inside the SVG.
 
 use base64::Engine;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, ArrayView2, Slice};
 
 use super::axis::Scale;
 use super::svg::Point;
@@ -31,6 +31,18 @@ impl Image {
             coordinates: [0, 1]
                 .map(|axis| orders[axis].iter().map(|&index| coordinates[axis][index]).collect()),
         }
+    }
+
+    /// The values within the `scales`, or on both sides of one that lies between two points.
+    pub(super) fn within(&self, scales: [Scale; 2]) -> ArrayView2<'_, f64> {
+        self.values.slice_each_axis(|along| {
+            let (points, scale) = (&self.coordinates[along.axis.0], scales[along.axis.0]);
+            let first = points.partition_point(|&x| x < scale.value(0.0) && !scale.holds(x));
+            match points[first..].partition_point(|&x| scale.holds(x)) {
+                0 => Slice::from(first.saturating_sub(1)..points.len().min(first + 1)),
+                count => Slice::from(first..first + count),
+            }
+        })
     }
 
     /// The two points around `position` along `axis` with their weights, if it lies on the image.

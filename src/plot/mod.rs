@@ -241,7 +241,9 @@ fn planes<'a, R: Real, const D: usize>(
         (grid.coordinates(), [usize::from(across == 0), if across == 2 { 1 } else { 2 }]);
     let frame = |(mut caption, mut u): (String, ArrayViewD<'a, R>)| {
         if let Some(positions) = points.get(across) {
-            caption = format!("{} = {}  {caption}", AXES[across], axis::number(positions[index]));
+            let comma = if caption.is_empty() { "" } else { ", " };
+            caption =
+                format!("{} = {}{comma}{caption}", AXES[across], axis::number(positions[index]));
             u.index_axis_inplace(Axis(across), index);
         }
         let image = Image::new(shown.map(|axis| Array1::clone(&points[axis])), widened(u));

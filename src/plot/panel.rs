@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::axis::{Axis, Scale};
 use super::image::{Image, colour_bar};
-use super::svg::{self, Alignment, LETTER_WIDTH, Point};
+use super::svg::{self, Alignment, Point, width_of};
 use super::{Curve, Figure};
 use crate::error::Result;
 
@@ -119,8 +119,6 @@ impl Plot {
             points().map(|point| point.0).chain(along(0).copied()),
             room(curves().any(|curve| curve.is_marked)),
         )?;
-        let is_shown =
-            |scale: Scale, value: f64| (-1e-9..=1.0 + 1e-9).contains(&scale.share(value));
         // A curve may cross the ends of the level axis between its points.
         let crossings = curves().flat_map(|curve| curve.points.windows(2)).flat_map(|pair| {
             let [a, b] = [pair[0].0, pair[1].0].map(|value| x.share(value));
@@ -134,17 +132,12 @@ impl Plot {
             })
         });
         let y = points()
-            .filter(|point| is_shown(x, point.0))
+            .filter(|point| x.holds(point.0))
             .map(|point| point.1)
             .chain(crossings)
             .chain(along(1).copied());
         let y = self.axes[1].scale(y, room(true))?;
-        let values = images().flat_map(|Image { coordinates: [across, up], values }| {
-            values
-                .indexed_iter()
-                .filter(move |((i, j), _)| is_shown(x, across[*i]) && is_shown(y, up[*j]))
-                .map(|(_, &value)| value)
-        });
+        let values = images().flat_map(|image| image.within([x, y])).copied();
         Ok([x, y, self.axes[2].scale(values, 0.0)?])
     }
 
@@ -156,13 +149,11 @@ impl Plot {
     ) -> Result<String> {
         let scales @ [x, y, colour] = self.scales()?;
         let room = |scale: Scale| {
-            LETTER_WIDTH
-                * scale.ticks().iter().map(|(_, text)| text.chars().count()).fold(6, usize::max)
-                    as f64
+            scale.ticks().iter().map(|(_, text)| width_of(text)).fold(45.0, f64::max)
         };
         let left = 35.0 + room(y);
-        let mut size =
-            (width - left - if self.is_map() { 47.0 + room(colour) } else { 24.0 }, height - 92.0);
+        let margin = if self.is_map() { 47.0 + room(colour) } else { 0.6 * room(x) - 3.0 };
+        let mut size = (width - left - margin, height - 92.0);
         if self.is_to_scale {
             let ratio = (x.width() / y.width()).clamp(0.5, 4.0);
             size = (size.0.min(size.1 * ratio), size.1.min(size.0 / ratio));
@@ -178,7 +169,7 @@ impl Plot {
         };
 
         let mut page = String::new();
-        for (share, text) in x.ticks() {
+        for (share, text) in x.level_ticks(size.0) {
             let at = left + share * size.0;
             page += &svg::line(
                 [(at, bottom), (at, bottom + if text.is_empty() { 2.0 } else { 4.0 })],
@@ -223,9 +214,9 @@ impl Plot {
         );
         page += &svg::text(&self.axes[1].label, (16.0, top + size.1 / 2.0), 14, Alignment::Upright);
         let notes = [
-            (x, (right, bottom + 37.0), Alignment::End),
+            (x, (left, bottom + 37.0), Alignment::Start),
             (y, (left, top - 8.0), Alignment::Start),
-            (colour, (width, bottom + 16.0), Alignment::End),
+            (colour, (width - 4.0, bottom + 37.0), Alignment::End),
         ];
         for (scale, place, alignment) in
             notes.into_iter().filter(|(scale, ..)| !scale.offset_note().is_empty())

@@ -2,8 +2,10 @@
 
 pub(super) type Point = (f64, f64);
 
-/// SVG cannot measure text.
-pub(super) const LETTER_WIDTH: f64 = 7.5;
+/// An estimate, since SVG cannot measure text.
+pub(super) fn width_of(text: &str) -> f64 {
+    7.5 * text.chars().count() as f64
+}
 
 /// Which part of a text lies at its point.
 #[derive(Clone, Copy)]
@@ -32,7 +34,7 @@ pub(super) fn text(words: &str, (x, y): Point, size: u32, anchor: Alignment) -> 
     format!(r#"<text {place} font-size="{size}" text-anchor="{anchor}">{words}</text>"#) + "\n"
 }
 
-/// A line through `points`, which breaks at those that are not finite. A lone point is a dot.
+/// A line through `points`, which breaks at those that are not finite. A part too short to see is a dot.
 pub(super) fn line(points: impl IntoIterator<Item = Point>, style: &str) -> String {
     /// Viewers cannot draw much further from the origin.
     const FAR: f64 = 1e5;
@@ -48,7 +50,8 @@ pub(super) fn line(points: impl IntoIterator<Item = Point>, style: &str) -> Stri
     };
     let (points, mut path): (Vec<Point>, _) = (points.into_iter().collect(), String::new());
     for run in points.split(|(x, y)| !(x.is_finite() && y.is_finite())) {
-        if let [(x, y)] = run
+        if let [(x, y), rest @ ..] = run
+            && rest.iter().all(|other| (other.0 - x).hypot(other.1 - y) < 1.0)
             && x.abs().max(y.abs()) <= FAR
         {
             path += &format!("M{:.1} {y:.1}a1 1 0 1 0 2 0a1 1 0 1 0-2 0", x - 1.0);

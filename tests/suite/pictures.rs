@@ -1,7 +1,7 @@
 //! What pictures show, as far as their text and their pixels tell.
 
 use base64::Engine;
-use roughwave::ndarray::arr1;
+use roughwave::ndarray::{Array1, Array2, arr1};
 use roughwave::plot::{self, Curve, Plot};
 use roughwave::prelude::*;
 use roughwave::study::Problem;
@@ -15,13 +15,19 @@ fn drawn(plot: Plot) -> Result<String> {
     Ok(std::fs::read_to_string(folder.path().join("new/picture.svg"))?)
 }
 
-/// The colour levels at the top left, the top right and the bottom left of the first image.
-fn corners(svg: &str) -> [u8; 3] {
+/// The colour levels of the first image, from 0 to 254, and its width.
+fn pixels(svg: &str) -> (Vec<u8>, usize) {
     let data = svg.split_once("base64,").and_then(|(_, rest)| rest.split('"').next()).unwrap();
     let bytes = base64::engine::general_purpose::STANDARD.decode(data).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
     let mut levels = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut levels).unwrap().width as usize;
+    (levels, width)
+}
+
+/// Those at the top left, the top right and the bottom left, in tens.
+fn corners(svg: &str) -> [u8; 3] {
+    let (levels, width) = pixels(svg);
     [0, width - 1, levels.len() - width].map(|pixel| levels[pixel].div_ceil(10))
 }
 
@@ -101,5 +107,64 @@ fn studies_spectra_and_animations_are_labelled() -> Result<()> {
         drawn(plot::field(&grid, &u0)?.y_range(1.0..1.0)),
         Err(Error::InvalidParameter { .. })
     ));
+    Ok(())
+}
+
+#[test]
+fn a_pixel_shows_the_mean_of_its_values() -> Result<()> {
+    let (grid, t) = (Grid::new([2], [2.0])?, Array1::linspace(0.0, 3000.0, 6001));
+    let map = |u: fn(f64) -> f64| -> Result<Vec<u8>> {
+        let u = Array2::from_shape_fn((t.len(), 2), |(index, _)| u(t[index]));
+        Ok(pixels(&drawn(plot::space_time(&grid, &t, &u)?)?).0)
+    };
+    // A pixel spans h > 7, and the mean of sin ωt over that is at most |sin(ωh/2)|/(ωh/2) < 0.13.
+    assert!(map(|t| (0.8 * t).sin())?.iter().all(|level| level.abs_diff(127) <= 17));
+    // The area of this spike is 0.5, and at least half of it lies in one pixel, with h < 8.
+    assert!(map(|t| f64::from(t == 1000.0))?.iter().any(|&level| level >= 254 / 32));
+    Ok(())
+}
+
+/// Each text with its x.
+fn texts(svg: &str) -> Vec<(f64, &str)> {
+    let elements = svg.split(r#"<text transform="translate("#).skip(1);
+    let x = |element: &str| element.split(' ').next().unwrap().parse().unwrap();
+    elements.map(|element| (x(element), element.split(['>', '<']).nth(1).unwrap())).collect()
+}
+
+#[test]
+fn close_numbers_are_told_apart_and_have_room() -> Result<()> {
+    let line = |ends: [(f64, f64); 2]| drawn(Plot::new("", "").with(Curve::new("", ends)));
+    let energy = line([(0.0, 12.8 - 1e-6), (1.0, 12.8 + 1e-6)])?;
+    assert!(energy.contains(">ticks + 12.8<") && energy.contains(">5e−7<"));
+
+    let svg = line([(-1.0016e-105, 0.0), (-1.0002e-105, 1.0)])?;
+    let level: Vec<_> = texts(&svg).into_iter().filter(|text| text.1.contains('e')).collect();
+    // A digit of 13 pixels is at least 7 wide, and the picture 660.
+    let edges = level
+        .iter()
+        .flat_map(|&(x, text)| [-3.5, 3.5].map(|half| x + half * text.chars().count() as f64));
+    assert!(level.len() > 2 && edges.chain([660.0]).is_sorted(), "{level:?}");
+
+    let (grid, t) = (torus([2]), arr1(&[1e5, 1e5 + 0.5]));
+    let film = drawn(plot::animation(&grid, &t, &Array2::<f64>::zeros((2, 2)))?)?;
+    assert!(film.contains(">t = 1e5<") && film.contains(">t = 1.000005e5<"));
+    Ok(())
+}
+
+#[test]
+fn lone_points_and_ranges_between_points_are_drawn() -> Result<()> {
+    // Zeros part the curve into a point, and into a pair within one pixel.
+    let points = [(0.0, 0.0), (1.0, 1.0), (2.0, 0.0), (3.0, 2.0), (3.0001, 2.0), (4.0, 0.0)];
+    let svg = drawn(Plot::new("", "").log_y().with(Curve::new("", points)))?;
+    assert_eq!(svg.matches("a1 1 0 1 0 2 0").count(), 2);
+
+    let line = Curve::new("", [(0.0, 100.0), (1.0, 200.0)]);
+    let svg = drawn(Plot::new("", "").x_range(0.4..0.6).with(line))?;
+    assert!(svg.contains(">140<") && svg.contains(">160<") && !svg.contains(">200<"));
+
+    // The colours span the values at the two neighbours, and the picture their middle three fifths.
+    let grid = Grid::new([4, 2], [4.0, 2.0])?;
+    let map = plot::field(&grid, &grid.sample(|[x, _]| 100.0 + x))?.x_range(1.2..1.8);
+    assert_eq!(corners(&drawn(map)?), [6, 21, 6]);
     Ok(())
 }
