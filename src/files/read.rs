@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 use zip::ZipArchive;
-use zip::result::ZipError;
 
 use super::header::invalid;
 use super::{Element, Header, Kind, io_error};
@@ -67,8 +66,7 @@ impl ArrayFile {
     pub fn members(&self) -> Vec<String> {
         let archive =
             File::open(&self.path).ok().and_then(|file| ZipArchive::new(BufReader::new(file)).ok());
-        let names = archive.iter().flat_map(ZipArchive::file_names).flatten();
-        names.map(|name| name.strip_suffix(".npy").unwrap_or(&name).into()).collect()
+        archive.as_ref().map_or(Vec::new(), members)
     }
 
     /// The array's shape.
@@ -146,6 +144,11 @@ impl ArrayFile {
     }
 }
 
+fn members(archive: &ZipArchive<BufReader<File>>) -> Vec<String> {
+    let names = archive.file_names().flatten();
+    names.map(|name| name.strip_suffix(".npy").unwrap_or(&name).into()).collect()
+}
+
 /// Calls `work` on an array that has all its data. Like NumPy, it ignores what follows.
 fn visit<T>(
     path: &Path,
@@ -170,16 +173,12 @@ fn visit<T>(
             return work(checked(header, bytes)?, Data::File(file));
         }
         let mut archive = ZipArchive::new(file)?;
-        let is_bare = archive.index_for_name(member).is_some();
-        let entry = archive
-            .by_name(&format!("{member}{}", if is_bare { "" } else { ".npy" }))
-            .map_err(|cause| match cause {
-                ZipError::FileNotFound => io::Error::new(
-                    io::ErrorKind::NotFound,
-                    format!("it has no array called {member}"),
-                ),
-                other => other.into(),
-            })?;
+        let index =
+            archive.index_for_name(member).or(archive.index_for_name(&format!("{member}.npy")));
+        let entry = archive.by_index(index.ok_or_else(|| {
+            let message = format!("it has no array called {member}, only {:?}", members(&archive));
+            io::Error::new(io::ErrorKind::NotFound, message)
+        })?)?;
         let size = entry.size();
         let mut rest = entry.take(size);
         let header = checked(Header::read(&mut rest)?, rest.limit())?;

@@ -1,6 +1,6 @@
 //! The one way in which a file is replaced.
 
-use std::fs::{self, File};
+use std::fs::{self, DirEntry, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -112,19 +112,17 @@ impl Replacement {
 }
 
 fn remove_abandoned(folder: &Path) -> io::Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let is_partial = entry
+    let remove = |entry: DirEntry| {
+        let is_abandoned = entry
             .file_name()
             .to_str()
-            .is_some_and(|name| name.starts_with(".roughwave-") && name.ends_with(".partial"));
-        if is_partial
+            .is_some_and(|name| name.starts_with(".roughwave-") && name.ends_with(".partial"))
             && entry.metadata()?.modified()?.elapsed().is_ok_and(|age| age > ABANDONED)
-            && File::open(entry.path())?.try_lock().is_ok()
-        {
-            fs::remove_file(entry.path())?;
-        }
-    }
+            && !matches!(File::open(entry.path())?.try_lock(), Err(TryLockError::WouldBlock));
+        if is_abandoned { fs::remove_file(entry.path()) } else { Ok(()) }
+    };
+    // One that another user owns must not shield the rest.
+    fs::read_dir(folder)?.for_each(|entry| _ = entry.and_then(remove));
     Ok(())
 }
 
