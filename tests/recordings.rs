@@ -6,6 +6,7 @@ use std::process::Command;
 
 use roughwave::files::NpzWriter;
 use roughwave::ndarray::{Dim, Dimension};
+use roughwave::nonlinearity::Text;
 use roughwave::prelude::*;
 use roughwave::{Error, Recording, Result, Value};
 
@@ -59,7 +60,12 @@ fn xarray_reads_every_kind_of_field() -> Result<()> {
             .status()?
             .success()
     );
-    Ok(())
+    // xarray has added a variable, and the series is still known as the run's own.
+    let solver = start(line, |[x]| x.cos())?;
+    let mut recording = Recording::resume(folder.path().join("real"), &solver)?;
+    let mut later = solver;
+    later.step()?;
+    recording.append(&later, &[("twice", 0.2)])
 }
 
 #[test]
@@ -106,26 +112,41 @@ fn another_runs_store_and_bad_snapshots_are_refused() -> Result<()> {
 }
 
 #[test]
-fn a_store_knows_its_run_also_if_it_is_from_version_0_2() -> Result<()> {
+fn a_store_knows_the_sign_of_its_data_and_its_force() -> Result<()> {
     let (folder, grid) = (tempfile::tempdir()?, Grid::new([8], [4.0])?);
-    let path = folder.path().join("run");
-    let (own, mirrored) = (start(grid, |[x]| x.cos())?, start(grid, |[x]| -x.cos())?);
-    record(&path, own.clone())?;
-    assert!(Recording::resume(&path, &mirrored).is_err());
+    let text = |source| KleinGordon::from_text(grid, &Text::force(source));
+    let run = |equation, u0: f64, v0: f64| {
+        Solver::new(equation, WarpedGauss, 0.1, &grid.sample(|_| u0), &grid.sample(|_| v0))
+    };
+    // The forces of each pair agree on the data.
+    let (sine, phi4) = (KleinGordon::new(grid, SineGordon), KleinGordon::new(grid, Phi4));
+    let pairs = [
+        [run(text("-u")?, 1.0, 1.0)?, run(text("-u^3")?, 1.0, 1.0)?],
+        [run(sine.clone(), 0.0, 1.0)?, run(phi4, 0.0, 1.0)?],
+        [run(sine.clone(), 0.0, 1.0)?, run(sine, 0.0, -1.0)?],
+    ];
+    for (index, [own, other]) in pairs.into_iter().enumerate() {
+        let path = folder.path().join(index.to_string());
+        record(&path, own)?;
+        assert!(matches!(Recording::resume(&path, &other), Err(Error::Io { .. })), "{index}");
+    }
+    Recording::resume(folder.path().join("0"), &run(text("- u")?, 1.0, 1.0)?).map(drop)
+}
 
-    // That version wrote no `run_hash`, and a `run` that this one cannot compute.
-    let mut group: serde_json::Value =
-        serde_json::from_slice(&fs::read(path.join("zarr.json"))?).map_err(Error::other)?;
-    group["attributes"].as_object_mut().unwrap().remove("run_hash").unwrap();
-    group["attributes"]["run"] = "0123456789abcdef".into();
-    fs::write(path.join("zarr.json"), group.to_string())?;
-    assert!(Recording::resume(&path, &mirrored).is_err());
-    let mut later = own;
-    later.advance_to(0.6)?;
-    let mut recording = Recording::resume(&path, &later)?;
-    recording.append(&later, &[("twice", 1.2)])?;
-
-    let mut other = Recording::create(folder.path().join("other"), &later)?;
-    assert!(other.append(&later, &[("T", 1.0)]).is_err());
+#[test]
+fn names_in_another_case_are_refused_where_the_disk_ignores_case() -> Result<()> {
+    let (folder, solver) = (tempfile::tempdir()?, start(Grid::new([8], [4.0])?, |[x]| x.cos())?);
+    for name in ["as it is", "as on macOS"] {
+        let path = folder.path().join(name);
+        let mut recording = Recording::create(&path, &solver)?;
+        let shouted = path.join("ZARR.JSON");
+        if name == "as on macOS" && !shouted.exists() {
+            fs::write(&shouted, "")?;
+        }
+        for series in [[("T", 1.0), ("a", 1.0)], [("E", 1.0), ("e", 1.0)]] {
+            let is_refused = recording.append(&solver, &series).is_err();
+            assert_eq!(is_refused, shouted.exists(), "{name}");
+        }
+    }
     Ok(())
 }

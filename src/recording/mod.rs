@@ -20,9 +20,11 @@ const FORMAT: u32 = 1;
 const AXES: [&str; 3] = ["x", "y", "z"];
 /// A chunk of a field has about this size.
 const CHUNK_BYTES: usize = 4 << 20;
+/// The attribute with the run's [id](Run::id).
+const RUN: &str = "run";
 /// The attributes that tell one run from another.
 const IDENTITY: [&str; 6] =
-    ["run", "roughwave_recording", "value_type", "shape", "lengths", "boundaries"];
+    [RUN, "roughwave_recording", "value_type", "shape", "lengths", "boundaries"];
 
 /// A run's snapshots of u and v, with series of your own, in a Zarr store that xarray opens.
 ///
@@ -134,7 +136,7 @@ impl Recording {
             Self { store: ranks.agree(Store::open(path))?, last: None, recognised: None };
         let times = ranks.agree(recording.store.read(TIME, 0..recording.store.len()))?;
         if recording.check_run(run).is_err() && older::is_of(&recording.store, &times, run)? {
-            recording.recognised = Some(run.origin.id);
+            recording.recognised = Some(run.id());
         }
         let open = || {
             recording.check_run(run)?;
@@ -247,7 +249,7 @@ impl Recording {
                     || name.starts_with("field") && name[5..].chars().all(char::is_numeric)
                 {
                     return Err(self.refusal(format!(
-                        "the name {name:?} is taken, in this or another case; choose another"
+                        "the name {name:?} is taken, on this disk perhaps in another case; choose another"
                     )));
                 }
                 self.store.declare_series(name)?;
@@ -267,9 +269,9 @@ impl Recording {
 
     fn check_run<R: Real>(&self, run: &Run<R>) -> Result<()> {
         let own = attributes(run);
-        let known = usize::from(self.recognised == Some(run.origin.id));
-        match IDENTITY[known..].iter().find(|&&key| self.store.attributes.get(key) != own.get(key))
-        {
+        let is_recognised = |key: &str| key == RUN && self.recognised == Some(run.id());
+        let differs = |key: &str| self.store.attributes.get(key) != own.get(key);
+        match IDENTITY.into_iter().find(|key| differs(key) && !is_recognised(key)) {
             Some(key) => Err(self.refusal(format!(
                 "it is the recording of another run, whose `{key}` differs; name another folder"
             ))),
@@ -318,7 +320,7 @@ fn attributes<R: Real>(run: &Run<R>) -> Map<String, Json> {
     let (equation, grid) = (run.equation(), run.equation().domain());
     let attributes = [
         ("roughwave_recording", json!(FORMAT)),
-        ("run", json!(format!("{:016x}", run.origin.id))),
+        (RUN, json!(format!("{:016x}", run.id()))),
         (older::RUN_HASH, json!(2)),
         ("value_type", json!(equation.value.spelling::<R>())),
         ("shape", json!(grid.shape()[..])),

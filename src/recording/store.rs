@@ -23,6 +23,11 @@ pub(super) const TIME: &str = "t";
 const METADATA: &str = "zarr.json";
 /// The values of a series in one file.
 const SERIES_CHUNK: u64 = 1024;
+const NO_RECORDING: &str = "it is no recording, or another program has dropped its attributes or \
+    its consolidated metadata; name another folder";
+
+/// What can go wrong inside a store.
+type Fault = Box<dyn std::error::Error + Send + Sync>;
 
 pub(super) struct Store {
     pub(super) path: PathBuf,
@@ -50,10 +55,10 @@ impl Store {
 
     /// The store as it was last committed.
     pub(super) fn open(path: &Path) -> Result<Self> {
-        let read = || -> Result<_, Box<dyn std::error::Error + Send + Sync>> {
+        let read = || -> Result<_, Fault> {
             let group: Json = serde_json::from_slice(&std::fs::read(path.join(METADATA))?)?;
             let member = |pointer: &str| {
-                group.pointer(pointer).and_then(Json::as_object).ok_or("it is no recording")
+                group.pointer(pointer).and_then(Json::as_object).ok_or(NO_RECORDING)
             };
             let mut store = Self::new(path, member("/attributes")?.clone())?;
             for (name, metadata) in member("/consolidated_metadata/metadata")? {
@@ -73,7 +78,9 @@ impl Store {
                     Array::new_with_metadata(store.storage.clone(), &format!("/{name}"), metadata)?,
                 );
             }
-            store.arrays.contains_key(TIME).then_some(store).ok_or("it is no recording".into())
+            let is_whole = store.attributes.contains_key(super::RUN)
+                && [TIME, "u", "v"].into_iter().all(|name| store.arrays.contains_key(name));
+            is_whole.then_some(store).ok_or(NO_RECORDING.into())
         };
         read().map_err(|cause| io_error(path, cause))
     }
@@ -120,11 +127,10 @@ impl Store {
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
-        // Some disks ignore the case of a name.
-        self.arrays
-            .keys()
-            .chain(self.foreign.keys())
-            .any(|known| known.to_lowercase() == name.to_lowercase())
+        let ignores_case = || self.path.join(METADATA.to_uppercase()).exists();
+        self.arrays.keys().chain(self.foreign.keys()).any(|known| {
+            known == name || known.to_lowercase() == name.to_lowercase() && ignores_case()
+        })
     }
 
     pub(super) fn len(&self) -> u64 {
@@ -148,23 +154,22 @@ impl Store {
             .map_err(|cause| io_error(&self.path, cause))
     }
 
-    /// Some `planes` of a field's snapshot `index`.
+    /// Where some `planes` of a field's snapshot `index` lie.
+    fn ranges(&self, name: &str, index: u64, planes: &Range<usize>) -> Vec<Range<u64>> {
+        let rest = self.arrays[name].shape().iter().skip(2).map(|&len| 0..len);
+        [index..index + 1, planes.start as u64..planes.end as u64].into_iter().chain(rest).collect()
+    }
+
+    /// The values there.
     pub(super) fn read_planes<R: Real>(
         &self,
         name: &str,
         index: u64,
         planes: Range<usize>,
     ) -> Result<Vec<R>> {
-        let read = || -> Result<_, Box<dyn std::error::Error + Send + Sync>> {
-            let array = self
-                .arrays
-                .get(name)
-                .filter(|array| array.shape().len() > 1)
-                .ok_or("it is no recording")?;
-            let mut ranges: Vec<Range<u64>> = array.shape().iter().map(|&len| 0..len).collect();
-            (ranges[0], ranges[1]) = (index..index + 1, planes.start as u64..planes.end as u64);
-            let bytes: ArrayBytes<'_> =
-                array.retrieve_array_subset(&ArraySubset::new_with_ranges(&ranges))?;
+        let read = || -> Result<_, Fault> {
+            let subset = ArraySubset::new_with_ranges(&self.ranges(name, index, &planes));
+            let bytes: ArrayBytes<'_> = self.arrays[name].retrieve_array_subset(&subset)?;
             Ok(bytes
                 .into_fixed()?
                 .chunks_exact(size_of::<R>())
@@ -202,8 +207,7 @@ impl Store {
     ) -> Result<()> {
         let (array, index, thickness) =
             (&self.arrays[name], self.len() - 1, self.chunk_planes(name)?);
-        let mut ranges: Vec<Range<u64>> = array.shape().iter().map(|&len| 0..len).collect();
-        (ranges[0], ranges[1]) = (index..index + 1, planes.start as u64..planes.end as u64);
+        let ranges = self.ranges(name, index, &planes);
         if planes.start.is_multiple_of(thickness) {
             let mut chunk = vec![0; ranges.len()];
             (chunk[0], chunk[1]) = (index, (planes.start / thickness) as u64);
@@ -248,10 +252,14 @@ impl Store {
 
 /// Whether it is uncompressed, and is a field, an axis or a series in our chunks.
 fn is_ours(name: &str, metadata: &Json) -> bool {
-    let is_series = metadata["chunk_grid"]["configuration"]["chunk_shape"] == json!([SERIES_CHUNK])
-        && metadata["dimension_names"] == json!([TIME]);
+    let is_along = |axis: &str| metadata["dimension_names"] == json!([axis]);
+    // A variable that xarray derives from a series inherits its chunks, but gets this attribute.
+    let is_series = is_along(TIME)
+        && metadata["chunk_grid"]["configuration"]["chunk_shape"] == json!([SERIES_CHUNK])
+        && metadata["attributes"]["_FillValue"].is_null();
+    let is_axis = is_along(name) && (name == TIME || super::AXES.contains(&name));
     metadata["codecs"].as_array().is_some_and(|codecs| codecs.len() == 1)
-        && (is_series || ["u", "v", "x", "y", "z"].contains(&name))
+        && (is_series || is_axis || ["u", "v"].contains(&name))
 }
 
 fn grows(array: &Array<FilesystemStore>) -> bool {

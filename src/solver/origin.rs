@@ -1,6 +1,7 @@
 //! Where a run began, by which a recording knows it.
 #![cfg_attr(not(feature = "zarr"), allow(dead_code, reason = "recordings use it"))]
 
+use super::Run;
 use crate::equation::{Discrete, Setting};
 use crate::error::Result;
 use crate::schemes::Scheme;
@@ -8,13 +9,11 @@ use crate::value::{Real, is_finite};
 
 #[derive(Clone)]
 pub(crate) struct Origin {
-    /// A hash of the settings, of the first fields and of f on them. A checkpoint hands it on.
+    /// A hash of the settings, of f's text, of the first fields and of f on them. A checkpoint hands it on.
     pub(crate) id: u64,
     /// The time at which this solver started or resumed, and the sums of u and v then.
     pub(crate) time: f64,
     pub(crate) fields: [Setting; 2],
-    /// How far those sums may move when the fields pass through a transform.
-    pub(crate) round_off: f64,
     /// Whether f gave other values when it was asked again.
     pub(super) is_random: bool,
 }
@@ -39,9 +38,13 @@ impl Origin {
             .flatten();
         let is_random =
             again.zip(forces.as_ref()).is_some_and(|(again, first)| again.values != first.values);
+        // Most forces agree on u = 0. A closure might panic off the data, but a formula cannot.
+        let elsewhere = (discrete.equation.is_symbolic() && fields[0].largest_allowance() == 0.0)
+            .then(|| discrete.force_sums(&vec![R::of(0.25); discrete.components()], time))
+            .flatten();
         let settings = discrete.settings();
-        let values =
-            settings.iter().chain(&fields).chain(&forces).flat_map(|setting| &setting.values);
+        let sums = settings.iter().chain(&fields).chain(&forces).chain(&elsewhere);
+        let values = sums.flat_map(|setting| &setting.values);
         let words = values
             .chain(&numbers)
             .chain(discrete.equation.parameters())
@@ -50,9 +53,16 @@ impl Origin {
         let mix = |hash: u64, word: u64| {
             (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
         };
-        let id =
-            words.chain(scheme.to_string().bytes().map(u64::from)).fold(0xcbf2_9ce4_8422_2325, mix);
-        let round_off = fields.iter().map(Setting::largest_allowance).fold(0.0, f64::max);
-        Ok(Self { id, time, fields, round_off, is_random })
+        let text = discrete.equation.text().unwrap_or_default().replace(char::is_whitespace, "");
+        let names = scheme.to_string() + &text;
+        let id = words.chain(names.bytes().map(u64::from)).fold(0xcbf2_9ce4_8422_2325, mix);
+        Ok(Self { id, time, fields, is_random })
+    }
+}
+
+impl<R: Real> Run<R> {
+    /// The number that tells this run's files from another's. It stays through changes and checkpoints.
+    pub fn id(&self) -> u64 {
+        self.origin.id
     }
 }
