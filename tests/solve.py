@@ -6,7 +6,9 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 import unittest
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -133,6 +135,11 @@ class Solve(unittest.TestCase):
         assert_allclose(solve("--u0 mask.npy --t-end 0")["u"], [0, 1, 0, 1], atol=1e-15)
         np.savez("named.npz", u=np.arange(4), v0=np.arange(4))
         self.assertIn('"v0"', attempt("--u0 named.npz --t-end 0").stderr)
+        self.assertIn('called v, only ["u", "v0"]', attempt("--u0 mask.npy --v0 named.npz").stderr)
+        with zipfile.ZipFile("bare.npz", "w") as bare:
+            bare.write("mask.npy", "u")
+            bare.write("mask.npy", "v")
+        assert_allclose(solve("--u0 bare.npz --t-end 0")["v"], np.load("bare.npz")["v"] != 0, atol=1e-15)
 
     def test_takes_symmetric_data_at_the_cells_centres(self) -> None:
         np.save("centres.npy", np.cos((np.arange(32) + 0.5) * np.pi / 16))
@@ -149,9 +156,31 @@ class Solve(unittest.TestCase):
         self.assertEqual((old.exists(), new.exists()), (False, True))
 
     def test_keeps_runs_apart(self) -> None:
-        solve("--shape 16 --every 10 --t-end 0.5 --checkpoint a")
-        solve("--shape 16 --every 10 --f phi4")
-        self.assertEqual(solve("--resume a --every 10")["times"][0], 0.5)
+        # The second has the same energy to many digits.
+        for other in ["--f phi4", "--scheme gauss"]:
+            for end, more in [(0.5, ""), (0.5, "--with-changes"), (0.55, "")]:
+                solve(f"--shape 16 --scheme lawson4 --t-end {end} --checkpoint a")
+                solve(f"--shape 16 --every 10 --t-end {end} {other}")
+                resumed = solve(f"--resume a --scheme lawson4 --every 10 {more}")
+                self.assertEqual(resumed["times"][0], end)
+
+    def test_keeps_the_energies_through_kills(self) -> None:
+        flags, journal = "--shape 16 --scheme gauss --every 2", Path("out.npz.energies")
+        for resume, lines in [("", 20), ("--resume a", 40)]:
+            words = f"{flags} --t-end 1e6 --checkpoint a --out out.npz {resume}".split()
+            with subprocess.Popen([SOLVE, *words]) as child:
+                deadline = time.monotonic() + 60
+                while time.monotonic() < deadline and not (
+                    journal.exists() and journal.read_text().count("\n") > lines
+                ):
+                    time.sleep(0.001)
+                child.kill()
+        with journal.open("a") as cut, np.load("a") as saved:
+            cut.write("0.1")
+            flags += f" --t-end {saved['time'] + 0.1}"
+        resumed = solve(f"{flags} --resume a")
+        self.assertFalse(journal.exists())
+        np.testing.assert_equal(resumed, solve(flags))
 
     def test_reads_input_as_people_write_it(self) -> None:
         for flags in ["--dt -1e-3 --t-end -1e-2", "--dt -.5 --t-end -1. --mass -.5 --shift -1e-1"]:
@@ -192,8 +221,8 @@ class Solve(unittest.TestCase):
     def test_loses_no_result(self) -> None:
         whole = solve("--shape 16 --every 10")
         solve("--shape 16 --every 10 --t-end 0.55 --checkpoint a")
-        resumed = solve("--resume a --every 10")
-        assert_array_equal(resumed["energies"], whole["energies"])
+        for _ in range(2):
+            assert_array_equal(solve("--resume a --every 10")["energies"], whole["energies"])
 
         def fill_the_disk() -> None:
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
@@ -204,6 +233,14 @@ class Solve(unittest.TestCase):
             result = attempt(f"{flag} out.npz", fill_the_disk)
             self.assertEqual((result.returncode, len(result.stderr.splitlines())), (1, 1))
             self.assertEqual((sorted(Path().iterdir()), Path("out.npz").read_bytes()), before)
+
+        # The result fits, and the checkpoint does not.
+        for more in ["", "--every 100", "--every 100 --force sin(u)"]:
+            Path("out.npz").unlink()
+            result = attempt(f"--shape 16 --out out.npz --checkpoint a {more}", fill_the_disk)
+            self.assertIn("too large", result.stderr)
+            with np.load("out.npz") as kept:
+                assert_allclose(kept["u"], whole["u"], atol=1e-13)
 
         failing = "--shape 128 --f sine-gordon --dt 0.1 --t-end 100 --every 5 --out out.npz"
         self.assertEqual(attempt(failing).returncode, 1)
@@ -232,6 +269,8 @@ class Solve(unittest.TestCase):
             ("--resume four.npy", 1, "no checkpoint"),
             ("--dt 0", 1, "not zero"),
             ("--t-end=-1", 1, "sign of τ"),
+            ("--dt 1e-300", 1, "number of steps"),
+            ("--dt 1e-300 --t-end=-1e300", 1, "t = -1e300 cannot be reached from t = 0 with τ = 1e-300"),
             ("--shape 100000,100000,100000", 1, "cannot allocate"),
             ("--out nowhere/out.npz", 1, "cannot write"),
             ("--shape 128 --f sine-gordon --dt 0.1 --t-end 100", 1, "parasitic"),
@@ -246,6 +285,7 @@ class Solve(unittest.TestCase):
             result = attempt(flags)
             self.assertEqual(result.returncode, code, flags)
             self.assertIn(cause, result.stderr)
+            self.assertNotRegex(result.stderr, r"\d{20}")
 
 
 if __name__ == "__main__":

@@ -7,9 +7,8 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 use roughwave::dynamic::Run;
 
-use super::output::{self, History};
-
-use super::{Failure, Flags, Machine, Start};
+use super::history::History;
+use super::{Failure, Flags, Machine, Start, output};
 
 /// Shorter runs show no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -41,6 +40,9 @@ pub(super) fn run(machine: &impl Machine, flags: &Flags, start: &Start) -> Resul
             if let Some(energy) = energy(solver)? {
                 history.add(solver.time(), energy);
             }
+            if flags.checkpoint.is_some() {
+                history.keep(machine);
+            }
             save(solver)?;
         }
         if step_began - began + taken > PATIENCE {
@@ -62,27 +64,25 @@ pub(super) fn run(machine: &impl Machine, flags: &Flags, start: &Start) -> Resul
     let outcome = advance();
     bar.finish_and_clear();
     if let (Err(_), Some(path)) = (&outcome, &flags.out)
-        && history.is_wanted
+        && (flags.every.is_some() || history.is_wanted || solver.time() == flags.t_end)
         && solver.steps() > first_step
         && let Err(failure) = output::write(path, &solver, &history, true)
     {
-        machine.notice(&format!("the history of the failed run is lost: {failure}"));
+        machine.notice(&format!("the state of the failed run is lost: {failure}"));
     }
     outcome?;
     let (seconds, energy) = (began.elapsed().as_secs_f64(), energy(&solver)?);
     let share = solver.short_wave_share();
-    // A failed checkpoint must not cost the result.
-    let saved = save(&solver);
     if share.max(first_share) > UNRESOLVED_SHARE {
         machine.notice(&format!(
             "up to {:.0}% of the energy is in the grid's shortest waves; the data may need more points, or another --boundary",
             100.0 * share.max(first_share)
         ));
     }
-    if let Some(path) = &flags.out {
-        output::write(path, &solver, &history, false)?;
-    }
-    saved?;
+    // Each is tried even if the other fails.
+    let written =
+        flags.out.iter().try_for_each(|path| output::write(path, &solver, &history, false));
+    written.and(save(&solver))?;
     if machine.is_first() {
         let mut summary = format!(
             "scheme {}\nshape {:?}\nt {}\nsteps {}\nseconds {seconds:.3}\n",
