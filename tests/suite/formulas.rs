@@ -186,3 +186,23 @@ fn a_stage_without_a_time_is_refused_when_f_needs_one() {
     let timeless = Formula(|_, s| force(&(2.0 * s)));
     assert_says(solve(driven, timeless, TAU, &noise(&grid(), 1), 1.0), &["no time of its own"]);
 }
+
+#[test]
+fn the_root_of_a_square_is_the_absolute_value() -> Result<()> {
+    // The waves' ω are 1 to 8, and some τ makes cos τω negative only between the compiler's probes.
+    let grid = torus([16]);
+    let waves = |weight: &dyn Fn(f64) -> f64| {
+        grid.sample(|[x]| (1..=8).map(f64::from).map(|k| weight(k) * (k * x).cos()).sum::<f64>())
+    };
+    let data = (waves(&|_| 1.0), waves(&|_| 0.0));
+    for tau in (1..=200).map(|index| 0.025 * f64::from(index)) {
+        let root = Formula(|tau, s| {
+            let c = Multiplier::stumpff(0, tau);
+            State::new((&c * &c).sqrt() * &s.u, Field::zero())
+        });
+        let u = solve(KleinGordon::new(grid, Sine), root, tau, &data, tau)?.u();
+        let exact = waves(&|k| (tau * k).cos() + (tau * k).cos().abs());
+        assert!(gap(&u, &exact) < 1e-12, "τ = {tau}");
+    }
+    Ok(())
+}

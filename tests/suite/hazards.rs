@@ -24,6 +24,22 @@ fn a_read_of_the_unset_time_is_refused_even_in_a_comparison() {
 }
 
 #[test]
+fn a_late_read_of_a_missing_coefficient_is_refused() {
+    let grid = torus([16]);
+    let late =
+        Force::in_time(|u: f64, at| f64::from(at.time() > 2.0 && at.coefficient() > 0.0) - u);
+    let run = solve(KleinGordon::new(grid, late), Strang, 0.1, &smooth(&grid), 4.0);
+    assert_says(run, &["coefficient"]);
+}
+
+#[test]
+fn a_nan_of_f_is_given_its_position() {
+    let (grid, root) = (Grid::new([4], [4.0]).unwrap(), Force::new(|u: f64| u.sqrt()));
+    let data = (grid.sample(|[x]| 2.5 - x), grid.sample(|_| 0.0));
+    assert_says(solve(KleinGordon::new(grid, root), Strang, 0.1, &data, 1.0), &["x = [3.0"]);
+}
+
+#[test]
 fn a_random_force_is_refused_where_it_would_be_averaged() {
     static CALLS: AtomicU64 = AtomicU64::new(0);
     let (grid, random) = (
@@ -45,6 +61,14 @@ fn a_change_gets_the_stability_check_of_a_start() -> Result<()> {
     // τ√50 is above 2.
     assert!(matches!(solver.set_parameters(&[50.0]), Err(Error::UnstableStep { .. })));
     assert_eq!(solver.equation().parameters(), [1.0]);
+
+    // |f′| = 3u², so τ√|f′| is above 2 for u = 5.
+    let data = (grid.sample(|_| 0.5), grid.sample(|_| 0.0));
+    let mut solver = solve(KleinGordon::new(grid, Cubic::new(-1.0)), Verlet, 0.3, &data, 0.0)?;
+    for change in [solver.scale_fields(10.0, 1.0), solver.set_fields(&(10.0 * &data.0), &data.1)] {
+        assert!(matches!(change, Err(Error::UnstableStep { .. })));
+    }
+    assert_close(&fields(&solver), &data, 1e-15, "a refused change");
     Ok(())
 }
 
@@ -110,4 +134,23 @@ fn a_branch_equals_a_new_solver() -> Result<()> {
     branch.advance_to(0.5)?;
     assert_eq!(fields(&branch), fields(&solve(equation, Gauss, 0.01, &other, 0.5)?));
     Ok(())
+}
+
+#[test]
+fn built_in_sines_are_right_far_from_zero() -> Result<()> {
+    // The fast sines end near 6434 in f32, and near 823,550 in f64.
+    fn check<R: roughwave::Real + Into<f64>>(cast: fn(f64) -> R, allowed: f64) -> Result<()> {
+        let grid = torus([1]);
+        for size in [3.0, 6400.0, 6433.5, 6435.0, 7000.0, 823_500.0, 823_600.0, 1e7] {
+            for u in [size, -size] {
+                // This step gives v = τ f(u).
+                let (u0, v0) = (grid.sample(|_| cast(u)), grid.sample(|_| cast(0.0)));
+                let v =
+                    solve(KleinGordon::new(grid, Sine), ExponentialEuler, 1.0, &(u0, v0), 1.0)?.v();
+                assert!((v[0].into() - u.sin()).abs() < allowed, "u = {u}");
+            }
+        }
+        Ok(())
+    }
+    check(|u| u, 1e-15).and(check(|u| u as f32, 5e-7))
 }

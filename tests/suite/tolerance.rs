@@ -106,3 +106,19 @@ fn a_short_pulse_is_not_stepped_over() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn a_tolerance_holds_where_squares_would_underflow() -> Result<()> {
+    // u_tt + u_t − u_xx = −u, so this wave decays as e^{−t/2}, to 1e-174, and turns at √7/2.
+    let (grid, frequency) = (torus([4]), 1.75_f64.sqrt());
+    let wave = grid.sample(|[x]| x.cos());
+    let equation = KleinGordon::new(grid, Force::new(|u: f64| -u)).with_damping(1.0);
+    let solution = solve_to_tolerance(equation, &wave, &(-0.5 * &wave), 800.0, 1e-6)?;
+    let exact = (800.0 * frequency).cos() * &wave;
+    assert!(gap(&(solution.solver.u() * 400_f64.exp()), &exact) < 1e-6, "{solution:?}");
+    for size in [1e-200, 1e200] {
+        let norm = grid.norm(&(size * &wave), 0.0)? / size;
+        approx::assert_relative_eq!(norm, std::f64::consts::PI.sqrt(), max_relative = 1e-14);
+    }
+    Ok(())
+}
