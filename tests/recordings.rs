@@ -118,10 +118,15 @@ fn a_store_knows_the_sign_of_its_data_and_its_force() -> Result<()> {
     let run = |equation, u0: f64, v0: f64| {
         Solver::new(equation, WarpedGauss, 0.1, &grid.sample(|_| u0), &grid.sample(|_| v0))
     };
+    let walls = grid.with_boundaries([Boundary::Neumann])?;
+    let driven = |size: f64| {
+        KleinGordon::new(walls, Phi4).with_drive(roughwave::Side::First, move |t| size * t * t)
+    };
     // The forces of each pair agree on the data.
     let (sine, phi4) = (KleinGordon::new(grid, SineGordon), KleinGordon::new(grid, Phi4));
     let pairs = [
         [run(text("-u")?, 1.0, 1.0)?, run(text("-u^3")?, 1.0, 1.0)?],
+        [run(driven(0.1), 0.0, 0.0)?, run(driven(0.2), 0.0, 0.0)?],
         [run(sine.clone(), 0.0, 1.0)?, run(phi4, 0.0, 1.0)?],
         [run(sine.clone(), 0.0, 1.0)?, run(sine, 0.0, -1.0)?],
     ];

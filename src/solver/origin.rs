@@ -2,7 +2,7 @@
 #![cfg_attr(not(feature = "zarr"), allow(dead_code, reason = "recordings use it"))]
 
 use super::Run;
-use crate::equation::{Discrete, Setting};
+use crate::equation::{Discrete, Setting, Window};
 use crate::error::Result;
 use crate::schemes::Scheme;
 use crate::value::{Real, is_finite};
@@ -42,7 +42,8 @@ impl Origin {
         let elsewhere = (discrete.equation.is_symbolic() && fields[0].largest_allowance() == 0.0)
             .then(|| discrete.force_sums(&vec![R::of(0.25); discrete.components()], time))
             .flatten();
-        let settings = discrete.settings();
+        let mut settings = discrete.settings();
+        settings.push(discrete.equation.drive_setting(Window { start: time, tau: numbers[1] }));
         let sums = settings.iter().chain(&fields).chain(&forces).chain(&elsewhere);
         let values = sums.flat_map(|setting| &setting.values);
         let words = values
@@ -53,8 +54,10 @@ impl Origin {
         let mix = |hash: u64, word: u64| {
             (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
         };
-        let text = discrete.equation.text().unwrap_or_default().replace(char::is_whitespace, "");
-        let names = scheme.to_string() + &text;
+        let names = scheme.to_string();
+        #[cfg(any(feature = "checkpoint", feature = "zarr"))]
+        let names =
+            names + &discrete.equation.text().unwrap_or("").replace(char::is_whitespace, "");
         let id = words.chain(names.bytes().map(u64::from)).fold(0xcbf2_9ce4_8422_2325, mix);
         Ok(Self { id, time, fields, is_random })
     }
