@@ -65,7 +65,9 @@ fn a_change_gets_the_stability_check_of_a_start() -> Result<()> {
     // |f′| = 3u², so τ√|f′| is above 2 for u = 5.
     let data = (grid.sample(|_| 0.5), grid.sample(|_| 0.0));
     let mut solver = solve(KleinGordon::new(grid, Cubic::new(-1.0)), Verlet, 0.3, &data, 0.0)?;
-    for change in [solver.scale_fields(10.0, 1.0), solver.set_fields(&(10.0 * &data.0), &data.1)] {
+    for change in
+        [solver.scale_fields(10.0, 1.0), solver.set_fields(&grid.sample(|_| 5.0), &data.1)]
+    {
         assert!(matches!(change, Err(Error::UnstableStep { .. })));
     }
     assert_close(&fields(&solver), &data, 1e-15, "a refused change");

@@ -18,21 +18,21 @@ use super::{Flags, Machine};
 /// A time, and the energy then.
 type Entry = [f64; 2];
 
-pub(super) struct History {
+pub(crate) struct History {
     /// As many bits of the run's id as a float holds.
     run: f64,
     entries: Vec<Entry>,
     /// Whether it goes to `--out`.
-    pub(super) is_wanted: bool,
+    pub(crate) is_wanted: bool,
     /// Only the first process has one.
     journal: Option<PathBuf>,
-    /// How many entries are in it.
-    kept: usize,
+    /// How many entries are in it. It is `None` if there is no checkpoint to keep them for.
+    kept: Option<usize>,
 }
 
 impl History {
     /// It begins with the present `energy`, or on resuming with what this run has left.
-    pub(super) fn new(
+    pub(crate) fn new(
         machine: &impl Machine,
         flags: &Flags,
         solver: &Run,
@@ -45,7 +45,7 @@ impl History {
             entries: Vec::from_iter(energy.map(|energy| [time, energy])),
             is_wanted: flags.every.is_some() && energy.is_some(),
             journal: journal.clone().filter(|_| machine.is_first()),
-            kept: 0,
+            kept: flags.checkpoint.is_some().then_some(0),
         };
         let (Some(out), Some(_), Some(energy)) = (&flags.out, &flags.resume, energy) else {
             return history;
@@ -67,30 +67,23 @@ impl History {
         history
     }
 
-    pub(super) fn add(&mut self, time: f64, energy: f64) {
+    /// It returns a notice if the journal fails, since the run can do without one.
+    pub(crate) fn add(&mut self, time: f64, energy: f64) -> Option<String> {
         self.entries.push([time, energy]);
-    }
-
-    /// Brings the journal up to date. The run can do without one.
-    pub(super) fn keep(&mut self, machine: &impl Machine) {
-        let Some(path) = self.journal.as_ref().filter(|_| self.is_wanted) else { return };
-        let new = self.entries[self.kept..].iter();
+        let (path, kept) = self.journal.as_ref().zip(self.kept)?;
+        let new = self.entries[kept..].iter();
         let lines: String = new.map(|[time, energy]| format!("{time:?} {energy:?}\n")).collect();
         let write = || -> Result<(), Box<dyn Error>> {
-            if self.kept == 0 {
+            if kept == 0 {
                 return Ok(files::write(path, format!("# {}\n{lines}", self.run))?);
             }
             let mut file = File::options().append(true).open(path)?;
             file.write_all(lines.as_bytes())?;
             Ok(file.sync_data()?)
         };
-        match write() {
-            Ok(()) => self.kept = self.entries.len(),
-            Err(cause) => {
-                machine.notice(&format!("a kill would lose the energies: {cause}"));
-                self.journal = None;
-            }
-        }
+        let failure = write().err();
+        self.kept = failure.is_none().then_some(self.entries.len());
+        failure.map(|cause| format!("a kill would lose the energies: {cause}"))
     }
 
     pub(super) fn add_to(&self, file: NpzWriter) -> Result<NpzWriter> {

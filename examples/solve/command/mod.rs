@@ -1,6 +1,5 @@
 //! What `solve` and `solve_mpi` share: all but the [`Machine`].
 
-mod history;
 mod output;
 mod run;
 #[path = "../settings/mod.rs"]

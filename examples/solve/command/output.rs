@@ -1,5 +1,9 @@
 //! What a run leaves: the file of `--out`, and the recording.
 
+// The path also holds where the Python package includes this file.
+#[path = "history.rs"]
+mod history;
+
 use std::path::Path;
 
 use roughwave::Result;
@@ -7,9 +11,8 @@ use roughwave::dynamic::Run;
 use roughwave::files::NpzWriter;
 use roughwave::ndarray::arr0;
 
-use super::history::History;
-#[cfg(feature = "zarr")]
 use super::{Flags, Machine};
+pub(super) use history::History;
 
 /// A run that has `failed` leaves its last finite state, and says so.
 pub(super) fn write(path: &Path, solver: &Run, history: &History, failed: bool) -> Result<()> {

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 use roughwave::dynamic::Run;
 
-use super::history::History;
-use super::{Failure, Flags, Machine, Start, output};
+use super::output::{self, History};
+use super::{Failure, Flags, Machine, Start};
 
 /// Shorter runs show no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -37,11 +37,8 @@ pub(super) fn run(machine: &impl Machine, flags: &Flags, start: &Start) -> Resul
         let taken = step_began.elapsed();
         fastest = Some(fastest.map_or(taken, |fastest| fastest.min(taken)));
         if flags.every.is_some_and(|every| solver.steps().is_multiple_of(every)) {
-            if let Some(energy) = energy(solver)? {
-                history.add(solver.time(), energy);
-            }
-            if flags.checkpoint.is_some() {
-                history.keep(machine);
+            if let Some(doubt) = energy(solver)?.and_then(|now| history.add(solver.time(), now)) {
+                machine.notice(&doubt);
             }
             save(solver)?;
         }
