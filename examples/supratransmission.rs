@@ -26,7 +26,7 @@ fn main() -> roughwave::Result<()> {
         let equation = KleinGordon::new(grid, SineGordon)
             .with_drive(Side::First, move |t| amplitude(t) * (FREQUENCY * t).sin())
             .with_sponge(&grid.absorbing_layer_at(30.0, 1.0, [[false, true]])?);
-        let rest = grid.sample(|_| 0.0);
+        let rest = grid.sample(|_| 0.0_f64);
         let mut solver = Solver::new(equation, WarpedGauss, 0.1, &rest, &rest)?;
 
         let (mut energies, mut threshold) = (Vec::new(), f64::NAN);

@@ -122,13 +122,19 @@ macro_rules! quick_sine {
             let r = back.mul_add($rest_of_pi, back.mul_add(PI as $float, x));
             let z = r * r;
             let value = match COSINE {
-                true => z.mul_add(polynomial(z, $cosine), 1.0),
-                false => (r * z).mul_add(polynomial(z, $sine), r),
+                true => z.mul_add(horner(z, $cosine), 1.0),
+                false => (r * z).mul_add(horner(z, $sine), r),
             };
             let sign = <$float>::to_bits(-0.0);
             <$float>::from_bits(value.to_bits() ^ rounded.to_bits() << sign.ilog2())
         }
     };
+}
+
+/// Σ coefficients[j] · zʲ. For a lone polynomial this is faster than taking them in pairs.
+#[inline(always)]
+fn horner<R: Real, const N: usize>(z: R, coefficients: [R; N]) -> R {
+    (0..N - 1).rev().fold(coefficients[N - 1], |sum, degree| sum.mul_add(z, coefficients[degree]))
 }
 
 quick_sine!(
@@ -138,8 +144,8 @@ quick_sine!(
     MOST_TURNS.0,
     note_single_turns,
     -8.742278e-8,
-    [[-0.16666666, 0.008333242], [-0.00019822703, 2.6346381e-06]],
-    [[-0.5, 0.04166666], [-0.001388865, 2.4774527e-05], [-2.6296286e-07, 0.0]]
+    [-0.16666666, 0.008333242, -0.00019822703, 2.6346381e-06],
+    [-0.5, 0.04166666, -0.001388865, 2.4774527e-05, -2.6296286e-07]
 );
 quick_sine!(
     quick_double,
@@ -149,15 +155,23 @@ quick_sine!(
     note_double_turns,
     1.2246467991473532e-16,
     [
-        [-0.16666666666666666, 0.008333333333333316],
-        [-0.00019841269841254966, 2.7557319219160833e-6],
-        [-2.505210761669045e-8, 1.6058977292642743e-10],
-        [-7.643969663988074e-13, 2.7314368769379893e-15],
+        -0.16666666666666666,
+        0.008333333333333316,
+        -0.00019841269841254966,
+        2.7557319219160833e-6,
+        -2.505210761669045e-8,
+        1.6058977292642743e-10,
+        -7.643969663988074e-13,
+        2.7314368769379893e-15,
     ],
     [
-        [-0.5, 0.04166666666666634],
-        [-0.0013888888888860694, 2.4801587292441663e-5],
-        [-2.755731776674132e-7, 2.08766308298722e-9],
-        [-1.1464688686901012e-11, 4.6276610380051693e-14],
+        -0.5,
+        0.04166666666666634,
+        -0.0013888888888860694,
+        2.4801587292441663e-5,
+        -2.755731776674132e-7,
+        2.08766308298722e-9,
+        -1.1464688686901012e-11,
+        4.6276610380051693e-14,
     ]
 );

@@ -22,7 +22,7 @@ const LARGEST_SIZE: f64 = 256.0;
 const KEY: usize = 1;
 
 /// Equal functions have equal identities, and a function's operands have lower ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Coefficient(pub(super) usize);
 
 impl Coefficient {

@@ -21,7 +21,8 @@ pub(super) struct Operands<'a, R> {
     pub(super) source_count: usize,
     pub(super) sum_count: usize,
     pub(super) sources: [Cells<'a, R>; MOST_SOURCES],
-    pub(super) tables: [[&'a [R]; MOST_SOURCES]; MOST_SUMS],
+    /// As `[entry][sum][source][lane]`.
+    pub(super) table: &'a [R],
     /// A sum with one destination names it twice.
     pub(super) destinations: [[Cells<'a, R>; 2]; MOST_SUMS],
     /// A source and its factor, which is 0 for a sum without an anchor.
@@ -73,14 +74,9 @@ fn sums<R: Real, S: Simd, const K: usize, const M: usize, const P: usize>(
     headroom: R,
 ) -> bool {
     // Slices of one known length share their bounds check.
-    let (count, entries) = (places.len(), operands.tables[0][0].len() / QUAD);
-    let (mut sources, mut tables) = ([&[][..]; K], [[&[][..]; K]; M]);
-    for source in 0..K {
-        sources[source] = &operands.sources[source][..count];
-        for sum in 0..M {
-            tables[sum][source] = &operands.tables[sum][source].as_chunks::<QUAD>().0[..entries];
-        }
-    }
+    let (count, table) =
+        (places.len(), operands.table.as_chunks::<QUAD>().0.as_chunks::<K>().0.as_chunks::<M>().0);
+    let sources = array!(K, source => &operands.sources[source][..count]);
     let destinations =
         array!(M, sum => array!(2, copy => &operands.destinations[sum][copy][..count]));
     let anchors = array!(M, sum => &operands.sources[operands.anchors[sum].0][..count]);
@@ -89,12 +85,12 @@ fn sums<R: Real, S: Simd, const K: usize, const M: usize, const P: usize>(
     // They overflow, or become NaN, if any result is too large.
     let mut canaries = [zero; M];
     for cell in 0..count {
-        let (mut results, place) = ([zero; M], places[cell]);
+        let (mut results, entries) =
+            ([zero; M], array!(P, half => &table[places[cell][half] as usize]));
         for source in 0..K {
             let values = from_cell(simd, &sources[source][cell].get());
             for sum in 0..M {
-                let table = tables[sum][source];
-                let [re, im] = array!(2, half => Half::<R, S>::from_slice(simd, &table[place[half % P] as usize]));
+                let [re, im] = array!(2, half => Half::<R, S>::from_slice(simd, &entries[half % P][sum][source]));
                 let factors = R::joined(re, im);
                 results[sum] = if source == 0 {
                     factors * values

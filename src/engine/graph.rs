@@ -136,6 +136,17 @@ impl Graph {
         self.outputs.iter().position(|(written, _)| *written == register)
     }
 
+    pub(super) fn reads(&self, register: Register) -> bool {
+        let operands = self
+            .evaluations
+            .iter()
+            .flat_map(|evaluation| &evaluation.operands)
+            .map(|operand| &operand.spectral);
+        operands
+            .chain(self.outputs.iter().map(|(_, sum)| sum))
+            .any(|sum| sum.0.contains_key(&Source::Register(register)))
+    }
+
     /// Every combination that is formed in Fourier space.
     pub(super) fn combinations(&mut self) -> impl Iterator<Item = &mut Combination> {
         let operands = self.evaluations.iter_mut().flat_map(|evaluation| &mut evaluation.operands);

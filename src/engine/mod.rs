@@ -57,7 +57,7 @@ pub(crate) struct Program<R> {
     absorption: Arc<[R]>,
 }
 
-impl<R> Program<R> {
+impl<R: Real> Program<R> {
     /// The evaluations of f in one run.
     pub(crate) fn evaluations(&self) -> usize {
         self.plan
@@ -152,9 +152,9 @@ impl<R: Real> Engine<R> {
         if combine::has_anchors::<R>() {
             plans.iter_mut().for_each(|plan| plan.anchor(&mut coefficients));
         }
-        let tables = Tables::new(&coefficients, plans.iter().flat_map(Plan::coefficients));
+        let tables = Tables::new(&coefficients, plans.iter_mut().flat_map(Plan::loops));
         let tables = Arc::new(ranks.agree(tables.and_then(|tables| {
-            tables.ok_or_else(|| invalid("a multiplier is not finite at some mode; check closures of ω at ω = 0 and square roots, or use a smaller τ"))
+            tables.ok_or_else(|| invalid("a multiplier is not finite at some mode; check functions of ω at ω = 0 and square roots, or use a smaller τ"))
         }))?);
         // Interpolation for padding can leave a sponge a little below zero.
         let absorption: Arc<[R]> = sponge

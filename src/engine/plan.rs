@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::coefficient::{Coefficient, Coefficients};
+use super::coefficient::Coefficients;
 use super::graph::{Combination, Graph, Operand, Operation, Register, Source};
 use super::index_in;
-use super::schedule::{Draft, ModePass, Place};
+use super::schedule::{Draft, Loop, ModePass, Place};
 use crate::formula::Repeat;
 use crate::fourier::Capacity;
 use crate::nonlinearity::Term;
@@ -63,6 +63,13 @@ impl Plan {
         };
 
         let mut extras = opening.map_or(0, |opening| opening.outputs.len());
+        // Until the last pass, a state that is only written can hold evaluations.
+        let outputs = graph.outputs.iter().map(|(register, _)| *register);
+        let mut idle = outputs.filter(|&register| {
+            repeat != Repeat::Iterating
+                && matches!(register, Register::State(..))
+                && !graph.reads(register)
+        });
         let (mut stages, mut pass, mut places) = (Vec::new(), Draft::default(), Homes::new());
         for (stage, arguments) in arguments.iter().enumerate() {
             pass.send_all(arguments, graph, &places);
@@ -71,9 +78,11 @@ impl Plan {
                 if let (&Source::Evaluation(index), Place::Field(_)) = (source, *place)
                     && still_needed.contains(&index)
                 {
-                    let kept = Place::Register(Register::Extra(extras));
+                    let kept = Place::Register(
+                        idle.next().unwrap_or_else(|| Register::Extra((extras, extras += 1).0)),
+                    );
                     pass.saves.push((*place, kept));
-                    (*place, extras) = (kept, extras + 1);
+                    *place = kept;
                 }
             }
             let is_result = |index: &usize| {
@@ -118,16 +127,17 @@ impl Plan {
         self.opening.as_deref().into_iter().chain([self])
     }
 
-    pub(super) fn coefficients(&self) -> impl Iterator<Item = Coefficient> {
-        let sums = self.mode_passes().flat_map(|pass| &pass.loops).flat_map(|each| &each.sums);
-        sums.flat_map(|sum| sum.coefficients.iter().copied())
+    pub(super) fn loops(&mut self) -> Vec<&mut Loop> {
+        let passes = self.stages.iter_mut().map(|(modes, _)| modes).chain([&mut self.closing]);
+        passes
+            .flat_map(|pass| &mut pass.loops)
+            .chain(self.opening.iter_mut().flat_map(|opening| opening.loops()))
+            .collect()
     }
 
     /// Gives every sum that can have one an [anchor](super::schedule::Scheduled::anchor).
     pub(super) fn anchor(&mut self, algebra: &mut Coefficients<'_>) {
-        self.opening.iter_mut().for_each(|opening| opening.anchor(algebra));
-        let passes = self.stages.iter_mut().map(|(modes, _)| modes).chain([&mut self.closing]);
-        for sum in passes.flat_map(|pass| &mut pass.loops).flat_map(|each| &mut each.sums) {
+        for sum in self.loops().into_iter().flat_map(|each| &mut each.sums) {
             sum.anchor =
                 sum.coefficients.iter_mut().enumerate().find_map(|(source, coefficient)| {
                     let sign = algebra.sign_near(*coefficient)?;

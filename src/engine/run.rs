@@ -178,19 +178,14 @@ impl<R: Real> Execution<'_, R> {
             source_count: each.sources.len(),
             sum_count: each.sums.len(),
             sources: Default::default(),
-            tables: Default::default(),
+            table: self.tables.of(each, first_entry),
             destinations: Default::default(),
             anchors: Default::default(),
         };
         for (source, &place) in operands.sources.iter_mut().zip(&each.sources) {
             *source = cells(place);
         }
-        for (sum, Scheduled { coefficients, destinations: places, anchor }) in
-            each.sums.iter().enumerate()
-        {
-            for (table, &coefficient) in operands.tables[sum].iter_mut().zip(coefficients) {
-                *table = &self.tables[coefficient][first_entry..];
-            }
+        for (sum, Scheduled { destinations: places, anchor, .. }) in each.sums.iter().enumerate() {
             operands.anchors[sum] =
                 anchor.map_or((0, R::zero()), |(source, sign)| (source, R::of(sign)));
             operands.destinations[sum] = [cells(places[0]), cells(places[places.len() - 1])];

@@ -22,6 +22,15 @@ pub(super) type Sum = Vec<(Coefficient, Place)>;
 pub(super) struct Loop {
     pub(super) sources: Vec<Place>,
     pub(super) sums: Vec<Scheduled>,
+    /// Where its [table](super::tables::Tables) begins.
+    pub(super) table: usize,
+}
+
+impl Loop {
+    /// In the order of its table.
+    pub(super) fn coefficients(&self) -> impl Iterator<Item = Coefficient> {
+        self.sums.iter().flat_map(|sum| sum.coefficients.iter().copied())
+    }
 }
 
 #[derive(Debug)]
@@ -125,7 +134,7 @@ impl Draft {
                     Scheduled { coefficients, destinations: direct, anchor: None }
                 });
                 let sums = sums.collect();
-                pass.loops.push(Loop { sources: read, sums });
+                pass.loops.push(Loop { sources: read, sums, table: 0 });
             }
         }
         pass

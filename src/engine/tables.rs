@@ -1,69 +1,67 @@
 //! Coefficients at every mode, in the arrangement of [`Flow::squares`](crate::flow::Flow::squares).
 
-use std::ops::Index;
-
 use fearless_simd::Level;
+use rustc_hash::FxHashMap;
 
 use super::coefficient::{Coefficient, Coefficients, Definition};
+use super::schedule::Loop;
 use crate::error::Result;
 use crate::flow::{Angles, CHUNK, chunk_of};
 use crate::fourier::{Buffer, check_room, padded};
-use crate::simd::dispatch;
+use crate::simd::{array, dispatch};
+use crate::value::quad::QUAD;
 use crate::value::{Real, is_finite};
 
-/// A table for each coefficient that a plan uses.
+/// A table for each loop of some plans. An entry has a quad for each of the loop's coefficients, so a
+/// loop reads one stream.
 pub(super) struct Tables<R> {
     entries: Buffer<R>,
-    /// Where each coefficient's table begins.
-    starts: Vec<Option<usize>>,
+    /// The values of each coefficient.
     len: usize,
 }
 
-impl<R: Real> Index<Coefficient> for Tables<R> {
-    type Output = [R];
-
-    fn index(&self, coefficient: Coefficient) -> &[R] {
-        &self.entries
-            [self.starts[coefficient.0].expect("every coefficient of a plan is tabulated")..]
-            [..self.len]
-    }
-}
-
-impl<R> Tables<R> {
-    pub(super) fn bytes(&self) -> usize {
-        self.starts.iter().flatten().count() * self.len * size_of::<R>()
-    }
-}
-
 impl<R: Real> Tables<R> {
-    /// `None` if a value is not finite.
-    pub(super) fn new(
+    /// Tells each of the `loops` where its table begins. `None` if a value is not finite.
+    pub(super) fn new<'a>(
         coefficients: &Coefficients<'_>,
-        wanted: impl Iterator<Item = Coefficient>,
+        loops: impl Iterator<Item = &'a mut Loop>,
     ) -> Result<Option<Self>> {
-        let (len, mut starts, mut total) =
-            (coefficients.squares.len(), vec![None; coefficients.definitions.len()], 0);
-        for Coefficient(index) in wanted {
-            starts[index].get_or_insert_with(|| (total, total += padded::<R>(len)).0);
+        let (len, mut tables, mut total) = (coefficients.squares.len(), FxHashMap::default(), 0);
+        for each in loops {
+            let columns: Vec<Coefficient> = each.coefficients().collect();
+            let size = padded::<R>(len * columns.len());
+            each.table = *tables.entry(columns).or_insert_with(|| (total, total += size).0);
         }
         check_room((total * size_of::<R>()) as f64)?;
         let (mut buffer, mut finite) = (Buffer::zeroed(total)?, true);
-        let (entries, mut evaluator) = (&mut *buffer, Evaluator::new(coefficients, &starts));
-        let tables: Vec<[usize; 2]> = starts
-            .iter()
-            .zip(&evaluator.rows)
-            .filter_map(|(&start, &row)| Some([start?, row]))
-            .collect();
+        let (entries, mut evaluator) =
+            (&mut *buffer, Evaluator::new(coefficients, tables.keys().flatten()));
         for first in (0..len).step_by(CHUNK) {
             let count = CHUNK.min(len - first);
             evaluator.evaluate(first..first + count);
-            dispatch!(Level::new(), _ => for &[start, row] in &tables {
-                let table: &mut [R] = &mut entries[start + first..][..count];
-                table.iter_mut().zip(&evaluator.values[row].0).for_each(|(entry, &value)| *entry = R::of(value));
+            dispatch!(Level::new(), _ => for (columns, start) in &tables {
+                let (width, table): (_, &mut [R]) = (columns.len(), &mut entries[start + first * columns.len()..][..count * columns.len()]);
+                for (column, coefficient) in columns.iter().enumerate() {
+                    let (quads, values) = (table.as_chunks_mut::<QUAD>().0, evaluator.values[evaluator.rows[coefficient.0]].0.as_chunks::<QUAD>().0);
+                    for (entry, values) in values[..count / QUAD].iter().enumerate() {
+                        quads[entry * width + column] = array!(QUAD, lane => R::of(values[lane]));
+                    }
+                }
                 finite &= is_finite(table);
             });
         }
-        Ok(finite.then_some(Self { entries: buffer, starts, len }))
+        Ok(finite.then_some(Self { entries: buffer, len }))
+    }
+
+    /// The table of a loop, from the value `first` on.
+    #[inline]
+    pub(super) fn of(&self, each: &Loop, first: usize) -> &[R] {
+        let width = each.sources.len() * each.sums.len();
+        &self.entries[each.table..][first * width..self.len * width]
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.entries)
     }
 }
 
@@ -83,8 +81,12 @@ struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    fn new(coefficients: &'a Coefficients<'a>, starts: &[Option<usize>]) -> Self {
-        let mut is_needed: Vec<bool> = starts.iter().map(Option::is_some).collect();
+    fn new<'b>(
+        coefficients: &'a Coefficients<'a>,
+        wanted: impl Iterator<Item = &'b Coefficient>,
+    ) -> Self {
+        let mut is_needed = vec![false; coefficients.definitions.len()];
+        wanted.for_each(|coefficient| is_needed[coefficient.0] = true);
         for (index, definition) in coefficients.definitions.iter().enumerate().rev() {
             match (is_needed[index], definition) {
                 (true, Definition::Sum(a, b) | Definition::Product(a, b)) => {
@@ -94,8 +96,10 @@ impl<'a> Evaluator<'a> {
                 _ => {}
             }
         }
-        let (needed, mut rows): (Vec<usize>, _) =
-            ((0..starts.len()).filter(|&index| is_needed[index]).collect(), vec![0; starts.len()]);
+        let (needed, mut rows): (Vec<usize>, _) = (
+            (0..is_needed.len()).filter(|&index| is_needed[index]).collect(),
+            vec![0; is_needed.len()],
+        );
         needed.iter().enumerate().for_each(|(row, &index)| rows[index] = row);
         Self {
             coefficients,

@@ -7,7 +7,7 @@ use ndarray::ArrayViewMut2;
 use crate::value::quad::Cell;
 
 /// The most points in a [`Batch`]. A few fields of this length fit the first-level cache.
-pub(crate) const PIECE_POINTS: usize = 512;
+pub(crate) const PIECE_POINTS: usize = 1024;
 
 /// The points on which physical space is sampled, and the modes that reach it.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -8,7 +8,7 @@ use super::programs::Programs;
 use super::{Neighbour, Run, Shown};
 use crate::engine::Moment;
 use crate::equation::{Bath, Occasion};
-use crate::error::{Result, require, require_finite, unsupported};
+use crate::error::{Remedy, Result, require, require_finite};
 use crate::formula::Level;
 use crate::simd::dispatch;
 use crate::value::Real;
@@ -108,8 +108,7 @@ impl<R: Real> Run<R> {
     /// As [`Solver::set_temperature`](crate::Solver::set_temperature).
     pub fn set_temperature(&mut self, temperature: f64) -> Result<()> {
         Bath::check_temperature(temperature)?;
-        let missing =
-            || unsupported("a temperature without a heat bath", "add one with `with_bath`");
+        let missing = || Remedy::Bath.refusing("a temperature without a heat bath");
         self.discrete.equation.bath.as_mut().ok_or_else(missing)?.temperature = temperature;
         Ok(())
     }

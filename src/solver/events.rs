@@ -1,7 +1,7 @@
 //! Running until a function of the state changes sign.
 
 use super::{Run, Shown};
-use crate::error::{Result, require_finite, unsupported};
+use crate::error::{Remedy, Result, require_finite};
 use crate::value::Real;
 
 /// A copy of the run is kept at every so many steps, from which the step with the event is reached again.
@@ -41,10 +41,7 @@ impl<R: Real> Run<R> {
         event: &mut dyn FnMut(&H) -> Result<f64>,
     ) -> Result<Option<f64>> {
         if run(holder).programs.noise.is_some() {
-            return Err(unsupported(
-                "an event with a heat bath",
-                "stop at a whole step with `advance_observing`",
-            ));
+            return Err(Remedy::WholeSteps.refusing("an event with a heat bath"));
         }
         let (route, ranks) = (run(holder).route_to(end)?, run(holder).discrete.domain().ranks);
         let mut read = |holder: &mut H| -> Result<Reading> {

@@ -71,6 +71,16 @@ fn transposed_singles<S: Simd>([a, b, c, d]: [f32x8<S>; 4]) -> [f32x8<S>; 4] {
 
 #[inline(always)]
 fn transposed_doubles<S: Simd>([a, b, c, d]: [f64x8<S>; 4]) -> [f64x8<S>; 4] {
+    if size_of::<S::f64s>() == size_of::<f64x8<S>>() {
+        let (p, q, r, s) = (a.zip_low(c), a.zip_high(c), b.zip_low(d), b.zip_high(d));
+        let [(a, b), (c, d), (e, f), (g, h)] = [
+            p.zip_low(r).split(),
+            p.zip_high(r).split(),
+            q.zip_low(s).split(),
+            q.zip_high(s).split(),
+        ];
+        return [a.combine(e), b.combine(f), c.combine(g), d.combine(h)];
+    }
     // In pairs of lanes, since a shuffle across the middle of a 256-bit vector is slow.
     #[inline(always)]
     fn half<S: Simd>([a, b, c, d]: [f64x4<S>; 4]) -> [f64x4<S>; 4] {

@@ -219,3 +219,10 @@ def test_ctrl_c_stops_a_run_and_leaves_it_usable():
 def test_errors_name_their_cause(keywords, kind, words):
     with pytest.raises(kind, match=words):
         roughwave.solve(*DATA, **{"length": 60, **keywords})
+
+
+def test_refusals_about_a_bath_are_in_pythons_words():
+    with pytest.raises(ValueError, match="temperature="):
+        roughwave.Solver(*DATA).set_temperature(1)
+    with pytest.raises(ValueError, match="in a loop"):
+        roughwave.Solver(*DATA, damping=1, temperature=1).advance_until(1, lambda now: now.t)

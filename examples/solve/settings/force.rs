@@ -33,7 +33,7 @@ fn undriven(domain: Domain, value: &ValueType, flags: &Flags) -> Result<Equation
     }
     let (equation, potential) = match flags.f {
         ForceName::Sin | ForceName::SineGordon if value.is_complex() => {
-            return Err("the data is complex, but this force is for real fields; use --f phi4, focusing, defocusing or zero".into());
+            return Err("the data is complex, but this force is for real fields; set --f to phi4, focusing, defocusing or zero".into());
         }
         ForceName::Sin => (Equation::new::<f64>(domain, Sine), "cos(u)"),
         ForceName::SineGordon => (Equation::new::<f64>(domain, SineGordon), "1 - cos(u)"),

@@ -130,7 +130,7 @@ impl Start {
                 let file = machine.open(path, "sponge")?;
                 if file.shape() != self.shape {
                     return Err(format!(
-                        "an input has shape {:?}; it must have that of u, {:?}",
+                        "--sponge has shape {:?}; it must have that of u, {:?}",
                         file.shape(),
                         self.shape
                     )

@@ -42,7 +42,8 @@ pub(super) struct Group {
 
 pub(super) struct Leaf<R> {
     pub(super) cells: Range<usize>,
-    pub(super) passes: Vec<Pass<R>>,
+    /// Their cells are counted from the leaf's first.
+    pub(super) passes: Arc<[Pass<R>]>,
     pub(super) groups: Arc<[Group]>,
     /// The cells of a periodic box that stay real to the end, counted from the leaf's first.
     pub(super) real: Vec<usize>,
@@ -91,6 +92,7 @@ struct Planner<R> {
     lane_angles: Vec<Angle>,
     /// Lines along an axis repeat each other. Sharing their lists keeps those in the cache.
     known_twiddles: FxHashMap<(bool, Vec<Angle>), Twiddles<R>>,
+    known_passes: FxHashMap<Vec<[usize; 4]>, Arc<[Pass<R>]>>,
     known_lanes: FxHashMap<[(usize, usize); QUAD], u32>,
     known_groups: FxHashMap<Vec<[usize; 4]>, Arc<[Group]>>,
 }
@@ -106,6 +108,7 @@ impl<R: Real> Itinerary<R> {
             modes,
             lane_angles,
             known_twiddles,
+            known_passes: FxHashMap::default(),
             known_lanes,
             known_groups,
         };
@@ -228,6 +231,14 @@ impl<R: Real> Planner<R> {
             }
             _ => passes.push(self.pass(run)),
         });
+        passes.iter_mut().for_each(|pass| {
+            pass.cells = pass.cells.start - cells.start..pass.cells.end - cells.start
+        });
+        let key = passes.iter().map(|pass| {
+            [pass.twiddles.as_ptr().addr(), pass.stride, pass.cells.start, pass.cells.end]
+        });
+        let passes =
+            self.known_passes.entry(key.collect()).or_insert_with(|| passes.into()).clone();
         let (fours, real) = tree.group(&mut finished);
         let key = fours.iter().flat_map(|four| {
             four.lanes.iter().map(|cell| {

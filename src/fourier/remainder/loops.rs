@@ -67,27 +67,29 @@ fn first_butterflies<R: Real, S: Simd, const N: usize, const FORWARD: bool>(
         [&mut a[..cut(0)], &mut b[..cut(1)], &mut c[..cut(2)], &mut d[..cut(3)], &mut e[..cut(4)]];
     let (re, im) = points.as_chunks_mut::<QUAD>().0.split_at_mut(N * width);
     let (re, im) = (rows::<_, N>(re, width), rows::<_, N>(im, width));
-    for column in 0..width {
-        if FORWARD {
-            let x = array!(N, j => Z::<R, S>::new(
-                simd,
-                Half::<R, S>::from_slice(simd, &re[j][column]),
-                Half::<R, S>::from_slice(simd, &im[j][column]),
-            ));
-            let y =
-                if is_real { real::<R, S, N, true>(x) } else { complex::<R, S, N, true>(x, &w) };
-            for j in 0..N {
-                field[j][column] = y[j].scaled(scale).cell();
+    macro_rules! each_column {
+        ($x:ident => $y:expr) => {
+            for column in 0..width {
+                let $x = array!(N, j => match FORWARD {
+                    true => Z::<R, S>::new(simd, Half::<R, S>::from_slice(simd, &re[j][column]), Half::<R, S>::from_slice(simd, &im[j][column])),
+                    false => Z::load(simd, &field[j][column]),
+                });
+                let y = $y;
+                for j in 0..N {
+                    if FORWARD {
+                        field[j][column] = y[j].scaled(scale).cell();
+                    } else {
+                        y[j].re().store_slice(&mut re[j][column]);
+                        y[j].im().store_slice(&mut im[j][column]);
+                    }
+                }
             }
-        } else {
-            let x = array!(N, j => Z::load(simd, &field[j][column]));
-            let y =
-                if is_real { real::<R, S, N, false>(x) } else { complex::<R, S, N, false>(x, &w) };
-            for j in 0..N {
-                y[j].re().store_slice(&mut re[j][column]);
-                y[j].im().store_slice(&mut im[j][column]);
-            }
-        }
+        };
+    }
+    if is_real {
+        each_column!(x => real::<R, S, N, FORWARD>(x));
+    } else {
+        each_column!(x => complex::<R, S, N, FORWARD>(x, &w));
     }
 }
 
@@ -155,11 +157,13 @@ pub(super) fn last_levels<R: Real, const FORWARD: bool, const WALLS: bool>(
 ) {
     let (modes, of_real) =
         modes[..leaf.modes.len()].split_at_mut(leaf.modes.len() - CELLS_OF_REAL * leaf.real.len());
-    let mut rest = &mut *modes;
-    dispatch!(level, simd => for group in &*leaf.groups {
-        let own = if group.kept == 15 { QUAD } else { group.kept.count_ones() as usize };
-        let modes = rest.split_off_mut(..own).expect("they were counted");
-        across_lanes::<R, _, FORWARD, WALLS>(simd, group, &factors[group.factors as usize..], cells, modes);
+    dispatch!(level, simd => {
+        let (mut rest, cells) = (&mut *modes, &mut *cells);
+        for group in &*leaf.groups {
+            let own = if group.kept == 15 { QUAD } else { group.kept.count_ones() as usize };
+            let modes = rest.split_off_mut(..own).expect("they were counted");
+            across_lanes::<R, _, FORWARD, WALLS>(simd, group, &factors[group.factors as usize..], cells, modes);
+        }
     });
     if let (true, Some(Group { cells: lanes, kept, .. })) = (FORWARD, leaf.groups.last()) {
         for idle in (1..QUAD).filter(|&lane| lanes[lane] == lanes[0]) {

@@ -43,7 +43,7 @@ pub(super) use lengths::is_smooth;
 pub(super) use tree::Tree;
 
 use super::workspace::{Room, padded};
-use super::{PIECE_POINTS, Threads};
+use super::{PIECE_POINTS, Stretch, Threads};
 use crate::value::Real;
 use crate::value::quad::{CELL, Cell};
 use itinerary::Itinerary;
@@ -61,6 +61,8 @@ pub(super) struct Remainder<R> {
     threads: Threads,
     /// The cells in a row. Each rank has some columns of all rows.
     width: usize,
+    /// This rank's.
+    stretches: Vec<Stretch>,
     /// When dealiasing, for each cell of the spectrum, a bit for each slot that passes.
     passing: Option<Vec<u8>>,
 }
@@ -90,7 +92,17 @@ impl<R: Real> Remainder<R> {
         let strides =
             itinerary.sweeps.iter().filter(|_| tree.ranks.count > 1).map(|pass| pass.stride);
         let width = strides.fold(itinerary.root.stride, common_divisor);
-        Self { level: Level::new(), tree, itinerary, components, threads, width, passing }
+        let remainder = Self {
+            level: Level::new(),
+            tree,
+            itinerary,
+            components,
+            threads,
+            width,
+            stretches: Vec::new(),
+            passing,
+        };
+        Self { stretches: remainder.stretches(tree.ranks.rank), ..remainder }
     }
 
     /// The cells that each thread has in the mode pass.
@@ -126,7 +138,7 @@ impl<R: Real> Remainder<R> {
             },
             batch: PIECE_POINTS,
             block: BATCH_CELLS,
-            tallies: self.pieces(self.tree.ranks.rank),
+            tallies: self.stretches.len(),
             ..Room::default()
         }
     }

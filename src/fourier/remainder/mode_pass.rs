@@ -156,11 +156,7 @@ impl<R: Real> Visit<'_, R> {
     }
 
     fn leaf(&mut self, leaf: &Leaf<R>) {
-        for field in 0..self.traffic.incoming {
-            leaf.passes.iter().for_each(|pass| self.pass::<true>(pass, field));
-            self.last_levels::<true>(leaf, field);
-            self.truncate(leaf, field);
-        }
+        (0..self.traffic.incoming).for_each(|field| self.finish::<true>(leaf, field));
         if !leaf.modes.is_empty() {
             let (cells, offset) = (leaf.modes.clone(), leaf.modes.start - self.starts[1]);
             (self.work)(ModeBatch {
@@ -170,26 +166,7 @@ impl<R: Real> Visit<'_, R> {
                 spare: self.spare.view_mut(),
             });
         }
-        for field in (0..self.traffic.outgoing).rev() {
-            self.truncate(leaf, field);
-            self.last_levels::<false>(leaf, field);
-            for cells in &leaf.dropped {
-                row(&mut self.fields, field)[cells.start - self.starts[0]..][..cells.len()]
-                    .fill(Cell::default());
-            }
-            leaf.passes.iter().rev().for_each(|pass| self.pass::<false>(pass, field));
-        }
-    }
-
-    /// When dealiasing, zeroes the short waves.
-    fn truncate(&mut self, leaf: &Leaf<R>, field: usize) {
-        if let Some(passing) = &self.transform.passing {
-            truncate(
-                self.transform.level,
-                &passing[leaf.modes.clone()],
-                row(&mut self.batch, field),
-            );
-        }
+        (0..self.traffic.outgoing).rev().for_each(|field| self.finish::<false>(leaf, field));
     }
 
     #[inline]
@@ -198,16 +175,33 @@ impl<R: Real> Visit<'_, R> {
         run::<R, FORWARD>(self.transform.level, pass, pass.stride, &mut cells[..pass.cells.len()]);
     }
 
+    /// From a leaf's cells to its modes in the batch, or back. Dealiasing zeroes the short waves.
     #[inline]
-    fn last_levels<const FORWARD: bool>(&mut self, leaf: &Leaf<R>, field: usize) {
-        let Remainder { level, itinerary, tree, .. } = self.transform;
+    fn finish<const FORWARD: bool>(&mut self, leaf: &Leaf<R>, field: usize) {
+        let &Remainder { level, ref itinerary, ref tree, ref passing, .. } = self.transform;
         let cells = &mut row(&mut self.fields, field)[leaf.cells.start - self.starts[0]..];
         let (cells, modes) = (&mut cells[..leaf.cells.len()], row(&mut self.batch, field));
-        let levels = if tree.is_real() {
+        let last = if tree.is_real() {
             last_levels::<R, FORWARD, true>
         } else {
             last_levels::<R, FORWARD, false>
         };
-        levels(*level, (leaf, &itinerary.lane_factors), cells, modes);
+        let pass = |pass: &Pass<R>, cells: &mut [Cell<R>]| {
+            run::<R, FORWARD>(level, pass, pass.stride, &mut cells[pass.cells.clone()])
+        };
+        if FORWARD {
+            leaf.passes.iter().for_each(|each| pass(each, cells));
+            last(level, (leaf, &itinerary.lane_factors), cells, modes);
+        }
+        if let Some(passing) = passing {
+            truncate(level, &passing[leaf.modes.clone()], modes);
+        }
+        if !FORWARD {
+            last(level, (leaf, &itinerary.lane_factors), cells, modes);
+            for dropped in &leaf.dropped {
+                cells[dropped.start - leaf.cells.start..][..dropped.len()].fill(Cell::default());
+            }
+            leaf.passes.iter().rev().for_each(|each| pass(each, cells));
+        }
     }
 }

@@ -24,24 +24,23 @@ impl<R: Real> Remainder<R> {
         Workspace { capacity, near, scratch, tallies, .. }: &mut Workspace<R>,
         work: &PointWork<'_, R>,
     ) {
-        let (cells, radix, rank) =
-            (self.own(self.tree.cells()), self.radix(), self.tree.ranks.rank);
+        let (cells, radix) = (self.own(self.tree.cells()), self.radix());
         let shape = [capacity.fields * self.components, radix, cells / radix];
         let shape = shape.strides([padded::<Cell<R>>(cells), cells / radix, 1]);
         let mut rest = Columns::from_shape(shape, cast_slice_mut(near)).ok();
         let count = tallies.len().div_ceil(self.threads.count()).max(1);
         let shares =
             tallies.chunks_mut(count).zip((0..).step_by(count)).filter_map(|(tallies, first)| {
-                let [start, end] = [first, first + tallies.len()]
-                    .map(|piece| self.stretch(rank, piece).offset / CELL / radix);
+                let [start, end] = [first, first + tallies.len()].map(|piece| {
+                    self.stretches.get(piece).map_or(cells, |stretch| stretch.offset / CELL) / radix
+                });
                 let (own, later) = rest.take()?.split_at(Axis(2), end - start);
                 rest = Some(later);
                 Some((own, tallies, first))
             });
         in_parallel(shares.zip(scratch), &|((mut share, tallies, first), scratch)| {
-            for (tally, piece) in tallies.iter_mut().zip(first..) {
-                let (stretch, columns) = (self.stretch(rank, piece), share);
-                let (columns, later) = columns.split_at(Axis(2), stretch.run / QUAD);
+            for (tally, &stretch) in tallies.iter_mut().zip(&self.stretches[first..]) {
+                let (columns, later) = share.split_at(Axis(2), stretch.run / QUAD);
                 self.piece(columns, stretch, scratch, tally, work);
                 share = later;
             }
@@ -54,11 +53,11 @@ impl<R: Real> Remainder<R> {
 
     /// The most columns in a piece, and the pieces that `rank` has in a row.
     fn cutting(&self, rank: usize) -> [usize; 2] {
-        let most = PIECE_POINTS / CELL / self.radix();
+        let most = PIECE_POINTS / self.components.min(2) / CELL / self.radix();
         [most, self.columns(rank).len().div_ceil(most)]
     }
 
-    pub(super) fn pieces(&self, rank: usize) -> usize {
+    fn pieces(&self, rank: usize) -> usize {
         self.itinerary.root.stride / self.width * self.cutting(rank)[1]
     }
 
@@ -114,7 +113,11 @@ impl<R: Real> Remainder<R> {
     }
 
     /// Along some axes the odd points, which are the second half, are negated.
+    #[inline(always)]
     fn signs(&self, Stretch { first, run, .. }: Stretch) -> Option<Signs<R>> {
+        if !self.tree.is_real() {
+            return None;
+        }
         let alternates = self.tree.bases.map(|basis| basis.alternates() && basis.len > 1);
         let ([_, rows, len], root) =
             (self.tree.shape(), self.tree.shape().iter().position(|&points| points > 1)?);

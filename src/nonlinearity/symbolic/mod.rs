@@ -113,7 +113,7 @@ impl<R: Real> Symbolic<R> {
             let mut values = vec![R::zero(); stretches.iter().map(|stretch| stretch.len).sum()];
             for &stretch in stretches {
                 let outputs = [&mut values[stretch.offset..][..stretch.len], &mut []];
-                tape.play(Piece { stretch, ..piece }, [&[]; 3], &[], outputs);
+                tape.play(&Piece { stretch, ..piece }, &[&[]; 3], &[], outputs);
             }
             values
         });
@@ -143,7 +143,7 @@ impl<R: Real> Kernel<R> for Symbolic<R> {
     ) -> Option<Unset> {
         let (tape, stored) =
             self.compiled[term as usize].get_or_init(|| self.compile(&[term], piece));
-        tape.play(piece, operands, stored, [values, &mut []]);
+        tape.play(&piece, &operands, stored, [values, &mut []]);
         None
     }
 
@@ -155,7 +155,7 @@ impl<R: Real> Kernel<R> for Symbolic<R> {
     ) -> Option<Unset> {
         let (tape, stored) = self.compiled[Term::ALL.len()]
             .get_or_init(|| self.compile(&[Term::Force, Term::Derivative], piece));
-        tape.play(piece, operands, stored, values);
+        tape.play(&piece, &operands, stored, values);
         None
     }
 

@@ -20,11 +20,18 @@ struct Line([f64; PIECE_POINTS]);
 static ZEROS: Line = Line([0.0; PIECE_POINTS]);
 
 /// An operation takes its targets out while it writes them.
-type Temporaries = Vec<Option<Box<Line>>>;
+type Temporary = Option<Box<Line>>;
+
+/// What a tape reads, besides its temporaries.
+struct Inputs<'a, R> {
+    piece: &'a Piece<'a>,
+    operands: &'a [&'a [R]; 3],
+    stored: &'a [Vec<R>],
+}
 
 thread_local! {
     /// The numbers, and the temporaries.
-    static MEMORY: RefCell<(Vec<f64>, Temporaries)> = const { RefCell::new((Vec::new(), Vec::new())) };
+    static MEMORY: RefCell<(Vec<f64>, Vec<Temporary>)> = const { RefCell::new((Vec::new(), Vec::new())) };
 }
 
 /// A row with its offset and factor.
@@ -46,91 +53,130 @@ impl Tape {
     }
 
     /// The `outputs` are the rows of the first slice, and then those of the second.
+    #[inline(always)]
     pub(super) fn play<R: Real>(
         &self,
-        piece: Piece<'_>,
-        operands: [&[R]; 3],
+        piece: &Piece<'_>,
+        operands: &[&[R]; 3],
         stored: &[Vec<R>],
         outputs: [&mut [R]; 2],
     ) {
+        if let (Some(numbers), 0) = (&self.constants, self.temporaries) {
+            return self.run(numbers, &mut [], &Inputs { piece, operands, stored }, outputs);
+        }
         MEMORY.with_borrow_mut(|(numbers, lines)| {
             lines.resize_with(lines.len().max(self.temporaries), || Some(ZEROS.clone().into()));
             let numbers = self.constants.as_ref().unwrap_or_else(|| {
                 self.work_out::<R>(piece.time, piece.parameters, numbers);
                 numbers
             });
-            let (len, [first, second]) = (piece.len(), outputs);
-            let number = |id: Id| R::of(numbers[id.0]);
-            let scaling = |affine: &Affine| {
-                [number(affine.offset_and_factor[0]), number(affine.offset_and_factor[1])]
-            };
-            for Operation { work, sources, targets } in &self.operations {
-                let (mut taken, mut written): ([Option<Box<Line>>; 2], [Target<'_, R>; 2]) =
-                    Default::default();
-                let mut rows = first.chunks_mut(len).chain(second.chunks_mut(len)).enumerate();
-                let mut wanted = [usize::MAX; 2];
-                for (((target, taken), written), wanted) in
-                    targets.iter().zip(&mut taken).zip(&mut written).zip(&mut wanted)
-                {
-                    written.1 = scaling(target);
-                    match target.row {
-                        Row::Temporary(place) => {
-                            written.0 = &mut cast_slice_mut(
-                                &mut taken.insert(lines[place].take().expect("it is idle")).0,
-                            )[..len]
-                        }
-                        Row::Output(index) => *wanted = index,
-                        _ => unreachable!("no other row is written"),
-                    }
-                }
-                while let Some((index, row)) = (wanted != [usize::MAX; 2])
-                    .then(|| rows.find(|(index, _)| wanted.contains(index)))
-                    .flatten()
-                {
-                    let place = usize::from(wanted[1] == index);
-                    (written[place].0, wanted[place]) = (row, usize::MAX);
-                }
-                let mut read: [Source<'_, R>; 4] = Default::default();
-                for (source, read) in sources.iter().zip(&mut read) {
-                    let row = match source.row {
-                        Row::Operand(which, component) => &operands[which][component * len..],
-                        Row::Stored(index) => &stored[index][piece.stretch.offset..],
-                        Row::Temporary(place) => {
-                            cast_slice(&lines[place].as_ref().expect("it is not a target").0)
-                        }
-                        Row::Zero | Row::Output(_) => cast_slice(&ZEROS.0),
-                    };
-                    *read = (&row[..len], scaling(source));
-                }
-                perform(work, piece, &number, read, written);
-                for (line, target) in taken.iter_mut().zip(targets) {
-                    if let Row::Temporary(place) = target.row {
-                        lines[place] = line.take();
-                    }
+            self.run(numbers, lines, &Inputs { piece, operands, stored }, outputs);
+        });
+    }
+
+    #[inline(never)]
+    fn run<R: Real>(
+        &self,
+        numbers: &[f64],
+        lines: &mut [Temporary],
+        inputs: &Inputs<'_, R>,
+        [first, second]: [&mut [R]; 2],
+    ) {
+        let (len, number) = (inputs.piece.len(), |id: Id| R::of(numbers[id.0]));
+        let scaling = |affine: &Affine| array!(2, j => number(affine.offset_and_factor[j]));
+        for Operation { work, sources, targets } in &self.operations {
+            let mut taken = [None, None];
+            for (target, taken) in targets.iter().zip(&mut taken) {
+                if let Row::Temporary(place) = target.row {
+                    *taken = lines[place].take();
                 }
             }
-        });
+            let source = |index: usize| {
+                let row = match sources[index].row {
+                    Row::Operand(which, component) => &inputs.operands[which][component * len..],
+                    Row::Stored(index) => &inputs.stored[index][inputs.piece.stretch.offset..],
+                    Row::Temporary(place) => {
+                        cast_slice(&lines[place].as_ref().expect("it is not a target").0)
+                    }
+                    Row::Zero | Row::Output(_) => cast_slice(&ZEROS.0),
+                };
+                (&row[..len], scaling(&sources[index]))
+            };
+            // The array that holds a target, and its place there.
+            let split = first.len();
+            let home = |index: usize| match targets[index].row {
+                Row::Output(row) if row * len < split => (0, row * len..(row + 1) * len),
+                Row::Output(row) => (1, row * len - split..(row + 1) * len - split),
+                _ => (2 + index, 0..len),
+            };
+            let [a, b] = &mut taken;
+            let (mut arrays, (array, place)) =
+                ([&mut *first, &mut *second, numbers_of(a), numbers_of(b)], home(0));
+            if let Work::SinAndCos = work {
+                let [sines, cosines] = match home(1) {
+                    (other, its) if other == array => arrays[array].get_disjoint_mut([place, its]),
+                    (other, its) => arrays
+                        .get_disjoint_mut([array, other])
+                        .map(|[a, b]| [&mut a[place], &mut b[its]]),
+                }
+                .expect("targets differ");
+                sine_and_cosine(
+                    source(0),
+                    [(sines, scaling(&targets[0])), (cosines, scaling(&targets[1]))],
+                );
+            } else {
+                perform(
+                    work,
+                    inputs.piece,
+                    &number,
+                    source,
+                    (&mut arrays[array][place], scaling(&targets[0])),
+                );
+            }
+            for (line, target) in taken.iter_mut().zip(targets) {
+                if let Row::Temporary(place) = target.row {
+                    lines[place] = line.take();
+                }
+            }
+        }
     }
 }
 
+fn numbers_of<R: Real>(temporary: &mut Temporary) -> &mut [R] {
+    temporary.as_mut().map_or(&mut [], |line| cast_slice_mut(&mut line.0))
+}
+
+/// The commonest loops have a second form, without the offsets and the sources' factors.
+fn is_plain<R: Real>((_, scaling): Source<'_, R>, (_, [offset, _]): &Target<'_, R>) -> bool {
+    scaling == [R::zero(), R::one()] && offset.is_zero()
+}
+
 #[inline(always)]
-fn perform<R: Real>(
+fn sine_and_cosine<R: Real>(source: Source<'_, R>, targets: [Target<'_, R>; 2]) {
+    macro_rules! both {
+        ($plain:literal) => {
+            map::<_, _, _, $plain>(
+                [source],
+                targets,
+                #[inline(always)]
+                |[x]| [quick::<R, false>(x), quick::<R, true>(x)],
+            )
+        };
+    }
+    if targets.iter().all(|target| is_plain(source, target)) { both!(true) } else { both!(false) }
+}
+
+#[inline(always)]
+fn perform<'a, R: Real>(
     work: &Work,
-    piece: Piece<'_>,
+    piece: &Piece<'_>,
     number: &dyn Fn(Id) -> R,
-    sources: [Source<'_, R>; 4],
-    [target, second]: [Target<'_, R>; 2],
+    source: impl Fn(usize) -> Source<'a, R>,
+    target: Target<'_, R>,
 ) {
-    // The commonest loops have a second form, without the offsets and the sources' factors.
-    let is_plain = |count: usize| {
-        sources[..count].iter().all(|source| source.1 == [R::zero(), R::one()])
-            && target.1[0].is_zero()
-            && second.1[0].is_zero()
-    };
-    let (source, is_plain) = (|index: usize| sources[index], [is_plain(1), is_plain(2)]);
     macro_rules! each {
         ($($plain:literal)? [$($name:ident),*] => $value:expr) => {
-            map::<_, _, _, { $($plain ||)? false }>(std::array::from_fn(source), [target], #[inline(always)] |[$($name),*]: [R; _]| [$value])
+            map::<_, _, _, { $($plain ||)? false }>(std::array::from_fn(&source), [target], #[inline(always)] |[$($name),*]: [R; _]| [$value])
         };
     }
     match *work {
@@ -142,20 +188,13 @@ fn perform<R: Real>(
                 .for_each(|(at, x)| *x = offset + factor * R::of(piece.position(at)[axis]));
         }
         Work::Polynomial(ref coefficients) => horner(coefficients, number, source(0).0, target),
-        Work::SinAndCos if is_plain[0] => map::<_, _, _, true>(
-            [source(0)],
-            [target, second],
-            #[inline(always)]
-            |[x]| [quick::<R, false>(x), quick::<R, true>(x)],
-        ),
-        Work::SinAndCos => map::<_, _, _, false>(
-            [source(0)],
-            [target, second],
-            #[inline(always)]
-            |[x]| [quick::<R, false>(x), quick::<R, true>(x)],
-        ),
-        Work::Apply(Function::Sin) if is_plain[0] => each!(true [x] => quick::<R, false>(x)),
-        Work::Product if is_plain[1] => each!(true [a, b] => a * b),
+        Work::SinAndCos => unreachable!("it has two targets"),
+        Work::Apply(Function::Sin) if is_plain(source(0), &target) => {
+            each!(true [x] => quick::<R, false>(x))
+        }
+        Work::Product if is_plain(source(0), &target) && is_plain(source(1), &target) => {
+            each!(true [a, b] => a * b)
+        }
         Work::Sum => each!([a, b] => a + b),
         Work::Product => each!([a, b] => a * b),
         Work::Choice => each!([a, b, c, d] => chosen([a, b, c, d])),

@@ -88,7 +88,7 @@ impl Search {
             return Ok(());
         }
         Err(self.out_of_reach(format!(
-            "round-off alone is about {floor:.0e}; ask for less; f64 has less than f32, and a coarse grid less than a fine one"
+            "round-off alone is about {floor:.0e}; ask for less; double precision has less than single, and a coarse grid less than a fine one"
         )))
     }
 
