@@ -3,16 +3,16 @@
 /// Compiles `$work` for each set of vector instructions, and runs the one that `$level` allows.
 ///
 /// On x86-64 these are AVX-512, AVX2 and the baseline. `fearless_simd`'s own macro also has SSE4.2,
-/// which costs build time and gains little.
+/// which costs build time and gains little. So would AVX-512 for `cells of` `f32`, which fill only half its width.
 macro_rules! dispatch {
     (@with $token:ident, $simd:pat, $($closure:tt)*) => {{
         let $simd = $token;
         fearless_simd::Simd::vectorize($token, #[inline(always)] $($closure)*)
     }};
-    (@each $level:expr, $($rest:tt)*) => {{
+    (@each $is_wide:expr, $level:expr, $($rest:tt)*) => {{
         let level: fearless_simd::Level = $level;
         #[cfg(target_arch = "x86_64")]
-        let result = if let Some(token) = level.as_avx512() {
+        let result = if const { $is_wide } && let Some(token) = level.as_avx512() {
             $crate::simd::dispatch!(@with token, $($rest)*)
         } else if let Some(token) = level.as_avx2() {
             $crate::simd::dispatch!(@with token, $($rest)*)
@@ -24,11 +24,14 @@ macro_rules! dispatch {
         let result = fearless_simd::dispatch!(level, token => $crate::simd::dispatch!(@with token, $($rest)*));
         result
     }};
+    (cells of $real:ty, $level:expr, $simd:pat => $work:expr) => {
+        $crate::simd::dispatch!(@each size_of::<$real>() == 8, $level, $simd, || $work)
+    };
     ($level:expr, $simd:pat => move $work:expr) => {
-        $crate::simd::dispatch!(@each $level, $simd, move || $work)
+        $crate::simd::dispatch!(@each true, $level, $simd, move || $work)
     };
     ($level:expr, $simd:pat => $work:expr) => {
-        $crate::simd::dispatch!(@each $level, $simd, || $work)
+        $crate::simd::dispatch!(@each true, $level, $simd, || $work)
     };
 }
 

@@ -100,7 +100,11 @@ impl<'a> Coefficients<'a> {
     }
 
     pub(super) fn constant(&mut self, value: f64) -> Coefficient {
-        self.intern(Definition::Constant(value), Probed::exactly([value; PROBES]))
+        match value {
+            0.0 => Coefficient::ZERO,
+            1.0 => Coefficient::ONE,
+            _ => self.intern(Definition::Constant(value), Probed::exactly([value; PROBES])),
+        }
     }
 
     pub(super) fn omega_squared(&mut self) -> Coefficient {

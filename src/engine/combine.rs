@@ -62,7 +62,7 @@ fn combine_at<R: Real, const P: usize>(
             }
         };
     }
-    dispatch!(Level::new(), simd => with_counts!(simd, 1, 2, 3, 4, 5))
+    dispatch!(cells of R, Level::new(), simd => with_counts!(simd, 1, 2, 3, 4, 5))
 }
 
 #[inline(always)]
@@ -99,15 +99,15 @@ fn sums<R: Real, S: Simd, const K: usize, const M: usize, const P: usize>(
                 };
             }
         }
-        for sum in (0..M).filter(|_| has_anchors::<R>()) {
-            results[sum] = from_cell(simd, &anchors[sum][cell].get())
-                .mul_add(operands.anchors[sum].1, results[sum]);
-        }
         for sum in 0..M {
-            canaries[sum] = results[sum].mul_add(headroom, canaries[sum]);
-            for destination in destinations[sum] {
-                destination[cell].set(to_cell::<R, S>(results[sum]));
+            if const { has_anchors::<R>() } {
+                results[sum] = from_cell(simd, &anchors[sum][cell].get())
+                    .mul_add(operands.anchors[sum].1, results[sum]);
             }
+            canaries[sum] = results[sum].mul_add(headroom, canaries[sum]);
+            let result = to_cell::<R, S>(results[sum]);
+            destinations[sum][0][cell].set(result);
+            destinations[sum][1][cell].set(result);
         }
     }
     (canaries[0].is_finite() & canaries[M - 1].is_finite()).all_true()

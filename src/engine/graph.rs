@@ -1,13 +1,11 @@
 //! A formula as pointwise evaluations of linear combinations.
 
-use std::collections::BTreeMap;
-
 use super::coefficient::{Coefficient, Coefficients};
 use crate::formula::{Level, Part};
 use crate::nonlinearity::Term;
 
 /// A stored spectrum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Register {
     /// A part of the stored state with this [number](store).
     State(usize, Part),
@@ -31,7 +29,7 @@ impl Register {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Source {
     Register(Register),
     /// The transform of the evaluation with this index.
@@ -40,9 +38,9 @@ pub(super) enum Source {
     Output(usize),
 }
 
-/// Σ coefficient(ω) · source. No coefficient is zero.
+/// Σ coefficient(ω) · source. The sources are in order, and no coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Combination(pub(super) BTreeMap<Source, Coefficient>);
+pub(super) struct Combination(pub(super) Vec<(Source, Coefficient)>);
 
 impl Combination {
     pub(super) fn of(source: Source) -> Self {
@@ -56,30 +54,45 @@ impl Combination {
         other: &Self,
         algebra: &mut Coefficients<'_>,
     ) {
-        for (&source, &coefficient) in &other.0 {
+        for &(source, coefficient) in &other.0 {
             let term = algebra.product(factor, coefficient);
-            match algebra.sum(self.coefficient(source), term) {
-                Coefficient::ZERO => self.0.remove(&source),
-                sum => self.0.insert(source, sum),
-            };
+            self.set(source, algebra.sum(self.coefficient(source), term));
         }
     }
 
+    fn place(&self, source: Source) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&source, |&(known, _)| known)
+    }
+
     pub(super) fn coefficient(&self, source: Source) -> Coefficient {
-        self.0.get(&source).copied().unwrap_or(Coefficient::ZERO)
+        self.place(source).map_or(Coefficient::ZERO, |place| self.0[place].1)
+    }
+
+    pub(super) fn set(&mut self, source: Source, coefficient: Coefficient) {
+        match (self.place(source), coefficient) {
+            (Ok(place), Coefficient::ZERO) => _ = self.0.remove(place),
+            (Ok(place), _) => self.0[place].1 = coefficient,
+            (Err(_), Coefficient::ZERO) => {}
+            (Err(place), _) => self.0.insert(place, (source, coefficient)),
+        }
+    }
+
+    pub(super) fn sources(&self) -> impl Iterator<Item = Source> {
+        self.0.iter().map(|&(source, _)| source)
     }
 
     /// The evaluations in it.
     pub(super) fn evaluations(&self) -> impl Iterator<Item = usize> {
-        self.0.keys().filter_map(|source| match *source {
+        self.sources().filter_map(|source| match source {
             Source::Evaluation(index) => Some(index),
             _ => None,
         })
     }
 
     pub(super) fn rename(&mut self, old: Source, new: Source) {
-        if let Some(coefficient) = self.0.remove(&old) {
-            self.0.insert(new, coefficient);
+        if let Ok(place) = self.place(old) {
+            let (_, coefficient) = self.0.remove(place);
+            self.set(new, coefficient);
         }
     }
 }
@@ -144,7 +157,7 @@ impl Graph {
             .map(|operand| &operand.spectral);
         operands
             .chain(self.outputs.iter().map(|(_, sum)| sum))
-            .any(|sum| sum.0.contains_key(&Source::Register(register)))
+            .any(|sum| sum.place(Source::Register(register)).is_ok())
     }
 
     /// Every combination that is formed in Fourier space.
@@ -156,7 +169,7 @@ impl Graph {
 
     /// The evaluations that `combination` needs, directly or through outputs.
     pub(super) fn needs(&self, combination: &Combination) -> Vec<usize> {
-        let through_outputs = combination.0.keys().filter_map(|source| match *source {
+        let through_outputs = combination.sources().filter_map(|source| match source {
             Source::Output(index) => Some(self.outputs[index].1.evaluations()),
             _ => None,
         });

@@ -3,7 +3,7 @@
 //! Damping enters here alone. Within a step, w = e^{γt/2}u obeys the undamped equation with ω² − γ²/4
 //! and the force e^{γt/2}f(e^{−γt/2}w). The formula is read as one for w, so no scheme knows of γ.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::coefficient::{Coefficient, Coefficients};
 use super::graph::{Combination, Evaluation, Graph, Operation, Register, Source};
@@ -15,6 +15,7 @@ use crate::value::Real;
 /// The limits of one formula. Within them it compiles in seconds.
 const MOST_EVALUATIONS: usize = 512;
 const MOST_COEFFICIENTS: usize = 400_000;
+const TYPICAL_NODES: usize = 200;
 
 pub(super) enum Fault {
     Missing(Term),
@@ -56,7 +57,6 @@ struct Lowering<'a, 'b> {
     has_background: bool,
     algebra: &'a mut Coefficients<'b>,
     graph: Graph,
-    fields: FxHashMap<*const FieldNode, Lowered>,
     multipliers: FxHashMap<*const MultiplierNode, Factor>,
 }
 
@@ -72,11 +72,15 @@ pub(super) fn lower<R: Real>(
         Provided::new(|term| f.provided.has(term) || is_steady && term.order_in_time() > 0);
     let (timed, has_background) = (f.depends_on_time(), f.has_background());
     let (graph, decay) = (Graph { timed, ..Graph::default() }, algebra.flow.damping / 2.0);
-    let (fields, multipliers) = Default::default();
+    let (mut fields, multipliers) = (
+        FxHashMap::with_capacity_and_hasher(TYPICAL_NODES, FxBuildHasher),
+        FxHashMap::with_capacity_and_hasher(TYPICAL_NODES, FxBuildHasher),
+    );
     let mut lowering =
-        Lowering { tau, decay, provided, has_background, algebra, graph, fields, multipliers };
+        Lowering { tau, decay, provided, has_background, algebra, graph, multipliers };
     for (level, delay, state) in &recipe.outputs {
-        let (w, rate) = (lowering.field(&state.u)?, lowering.field(&state.v)?);
+        let (w, rate) =
+            (lowering.field(&state.u, &mut fields)?, lowering.field(&state.v, &mut fields)?);
         let shrink = (-decay * delay).exp();
         let u = lowering.mixed(&[(shrink, &w)]);
         let v = lowering.mixed(&[(shrink, &rate), (-shrink * decay, &w)]);
@@ -102,7 +106,13 @@ impl Lowering<'_, '_> {
     }
 
     fn multiplier(&mut self, whole: &Multiplier) -> Result<Factor, Fault> {
-        for part in whole.unknown_parts(|node| self.multipliers.contains_key(&node)) {
+        if let Some(&factor) = self.multipliers.get(&whole.identity()) {
+            return Ok(factor);
+        }
+        let mut path = vec![whole];
+        while let Some(part) =
+            Multiplier::next_unknown(&mut path, |node| self.multipliers.contains_key(&node))
+        {
             let known = |operand: &Multiplier| self.multipliers[&operand.identity()];
             let factor = match &*part.0 {
                 &MultiplierNode::Constant(value) => (self.algebra.constant(value), value),
@@ -130,21 +140,24 @@ impl Lowering<'_, '_> {
         Ok(self.multipliers[&whole.identity()])
     }
 
-    fn field(&mut self, whole: &Field) -> Result<Lowered, Fault> {
-        for part in whole.unknown_parts(|node| self.fields.contains_key(&node)) {
+    fn field(
+        &mut self,
+        whole: &Field,
+        known: &mut FxHashMap<*const FieldNode, Lowered>,
+    ) -> Result<Lowered, Fault> {
+        let (mut path, none) = (vec![whole], Lowered::default());
+        while let Some(part) = Field::next_unknown(&mut path, |node| known.contains_key(&node)) {
             let operands = part
                 .operands()
-                .iter()
-                .map(|operand| self.fields[&operand.identity()].clone())
-                .collect();
+                .map(|operand| operand.map_or(&none, |operand| &known[&operand.identity()]));
             let lowered = self.node(&part.0, operands)?;
-            self.fields.insert(part.identity(), lowered);
+            known.insert(part.identity(), lowered);
             self.check_limits()?;
         }
-        Ok(self.fields[&whole.identity()].clone())
+        Ok(known[&whole.identity()].clone())
     }
 
-    fn node(&mut self, node: &FieldNode, mut operands: Vec<Lowered>) -> Result<Lowered, Fault> {
+    fn node(&mut self, node: &FieldNode, operands: [&Lowered; 3]) -> Result<Lowered, Fault> {
         let mut lowered = Lowered::default();
         match node {
             FieldNode::Zero => {}
@@ -161,12 +174,12 @@ impl Lowering<'_, '_> {
                 };
             }
             FieldNode::Sum(..) => {
-                lowered = operands.swap_remove(0);
-                self.add(&mut lowered, (Coefficient::ONE, 1.0), &operands[0]);
+                lowered = operands[0].clone();
+                self.add(&mut lowered, (Coefficient::ONE, 1.0), operands[1]);
             }
             FieldNode::Scaled(multiplier, _) => {
                 let factor = self.multiplier(multiplier)?;
-                self.add(&mut lowered, factor, &operands[0]);
+                self.add(&mut lowered, factor, operands[0]);
             }
             FieldNode::Product(..) if self.decay != 0.0 || self.has_background => {
                 return Err(Fault::Invalid(
@@ -174,15 +187,16 @@ impl Lowering<'_, '_> {
                 ));
             }
             FieldNode::Product(..) => {
-                let factors = operands.into_iter().map(|factor| factor.combination).collect();
+                let factors =
+                    vec![operands[0].combination.clone(), operands[1].combination.clone()];
                 lowered = self.evaluation(Operation::Product, factors, false);
             }
             &FieldNode::Absorbed(_, quarters) => {
-                let rate = self.mixed(&[(1.0, &operands[1]), (-self.decay, &operands[0])]);
+                let rate = self.mixed(&[(1.0, operands[1]), (-self.decay, operands[0])]);
                 lowered = self.evaluation(Operation::Absorb(quarters), vec![rate], false);
             }
-            FieldNode::Force { .. } => {
-                lowered.combination = self.force(&operands[0], &operands[1..])?
+            FieldNode::Force { directions, .. } => {
+                lowered.combination = self.force(operands[0], &operands[1..=directions.len()])?
             }
         }
         Ok(lowered)
@@ -204,13 +218,13 @@ impl Lowering<'_, '_> {
     }
 
     /// The force on w, with μw, differentiated along `directions` in (w, t).
-    fn force(&mut self, at: &Lowered, directions: &[Lowered]) -> Result<Combination, Fault> {
+    fn force(&mut self, at: &Lowered, directions: &[&Lowered]) -> Result<Combination, Fault> {
         let (steps, rates) = self.time_and_rates(at, directions)?;
         let (decay, shrink) = (self.decay, (-self.decay * steps * self.tau).exp());
         let u = self.mixed(&[(shrink, at)]);
         let in_u =
             |(a, rate): (&Lowered, &f64)| self.mixed(&[(shrink, a), (-shrink * decay * rate, at)]);
-        let along: Vec<Combination> = directions.iter().zip(&rates).map(in_u).collect();
+        let along: Vec<Combination> = directions.iter().copied().zip(&rates).map(in_u).collect();
         let (timed, time) = if self.graph.timed { (1.0, steps) } else { (0.0, 0.0) };
         let expansion = match (&along[..], &rates[..]) {
             ([a], &[p]) => vec![
@@ -243,7 +257,7 @@ impl Lowering<'_, '_> {
         // The shift's term stays in Fourier space, where dealiasing cannot cut it.
         if directions.len() <= 1 {
             let shift = self.algebra.constant(self.algebra.whole_shift);
-            sum.add(shift, &directions.first().unwrap_or(at).combination, self.algebra);
+            sum.add(shift, &directions.first().unwrap_or(&at).combination, self.algebra);
         }
         Ok(sum)
     }
@@ -252,7 +266,7 @@ impl Lowering<'_, '_> {
     fn time_and_rates(
         &self,
         at: &Lowered,
-        directions: &[Lowered],
+        directions: &[&Lowered],
     ) -> Result<(f64, Vec<f64>), Fault> {
         if !self.graph.timed && self.decay == 0.0 {
             return Ok((0.0, vec![0.0; directions.len()]));

@@ -1,6 +1,6 @@
 //! A graph laid out as passes over memory.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::coefficient::Coefficients;
 use super::graph::{Combination, Graph, Operand, Operation, Register, Source};
@@ -48,7 +48,7 @@ pub(super) struct Plan {
 }
 
 /// Where a mode pass finds each source that is not simply its register.
-type Homes = BTreeMap<Source, Place>;
+type Homes = FxHashMap<Source, Place>;
 
 impl Plan {
     pub(super) fn new(graph: &Graph, repeat: Repeat, opening: Option<&Graph>) -> Self {
@@ -70,7 +70,7 @@ impl Plan {
                 && matches!(register, Register::State(..))
                 && !graph.reads(register)
         });
-        let (mut stages, mut pass, mut places) = (Vec::new(), Draft::default(), Homes::new());
+        let (mut stages, mut pass, mut places) = (Vec::new(), Draft::default(), Homes::default());
         for (stage, arguments) in arguments.iter().enumerate() {
             pass.send_all(arguments, graph, &places);
             let still_needed = needed_from(stage + 1);
@@ -183,7 +183,7 @@ impl Draft {
             _ => places[&source],
         };
         let terms: Vec<_> =
-            sum.0.iter().map(|(&source, &factor)| (factor, place_of(source))).collect();
+            sum.0.iter().map(|&(source, factor)| (factor, place_of(source))).collect();
         self.sum(terms)
     }
 
@@ -210,13 +210,13 @@ impl Draft {
             Some((Source::Register(register), Place::Spare(index)))
         };
         let places: Homes = self.results.iter().filter_map(as_input).collect();
-        let is_known = |source: &Source| match *source {
+        let is_known = |source: Source| match source {
             Source::Output(index) => {
-                graph.outputs[index].1.0.keys().all(|inner| places.contains_key(inner))
+                graph.outputs[index].1.sources().all(|inner| places.contains_key(&inner))
             }
-            _ => places.contains_key(source),
+            _ => places.contains_key(&source),
         };
-        let possible = arguments.iter().flat_map(|sum| sum.0.keys()).all(is_known);
+        let possible = arguments.iter().flat_map(|sum| sum.sources()).all(is_known);
         if possible {
             self.send_all(arguments, graph, &places);
         }
@@ -230,9 +230,9 @@ impl PointPass {
             Self { incoming: arguments.len(), slots: arguments.len(), ..Self::default() };
         let members =
             || graph.evaluations.iter().enumerate().filter(|(_, e)| e.stage == Some(stage));
-        let mut slots: BTreeMap<usize, usize> = BTreeMap::new();
+        let mut slots = vec![None; graph.evaluations.len()];
         for (index, evaluation) in members() {
-            if slots.contains_key(&index) {
+            if slots[index].is_some() {
                 continue;
             }
             let operands =
@@ -242,7 +242,7 @@ impl PointPass {
                 let Operation::Term(Term::Force, steps) = evaluation.operation else {
                     return false;
                 };
-                !slots.contains_key(other)
+                slots[*other].is_none()
                     && derivative.operation == Operation::Term(Term::Derivative, steps)
                     && derivative.operands[0] == evaluation.operands[0]
                     && derivative.operands[1].pointwise.is_empty()
@@ -250,7 +250,7 @@ impl PointPass {
             let instruction = match (partner, evaluation.operation) {
                 (Some((other, derivative)), Operation::Term(_, steps)) => {
                     let a = pass.operand(&derivative.operands[1], arguments, &slots);
-                    slots.insert(other, pass.slots + 1);
+                    slots[other] = Some(pass.slots + 1);
                     Instruction::ForceAndDerivative { steps, u: operands[0], a }
                 }
                 (_, operation) => Instruction::Evaluate(
@@ -258,12 +258,16 @@ impl PointPass {
                     [0, 1, 2].map(|at| operands[at % operands.len()]),
                 ),
             };
-            slots.insert(index, pass.push(instruction));
+            slots[index] = Some(pass.push(instruction));
         }
         for &result in results {
             let terms =
                 [(1.0, result)].into_iter().chain(graph.evaluations[result].addends.clone());
-            let slot = pass.sum(terms.map(|(weight, index)| (weight, slots[&index])).collect());
+            let slot = pass.sum(
+                terms
+                    .map(|(weight, index)| (weight, slots[index].expect("it is of this stage")))
+                    .collect(),
+            );
             pass.outgoing.push(slot - pass.incoming);
         }
         pass
@@ -273,10 +277,13 @@ impl PointPass {
         &mut self,
         operand: &Operand,
         arguments: &[&Combination],
-        slots: &BTreeMap<usize, usize>,
+        slots: &[Option<usize>],
     ) -> usize {
         let transformed = arguments.iter().position(|&argument| *argument == operand.spectral);
-        let pointwise = operand.pointwise.iter().map(|(weight, index)| (*weight, slots[index]));
+        let pointwise = operand
+            .pointwise
+            .iter()
+            .map(|(weight, index)| (*weight, slots[*index].expect("it came earlier")));
         self.sum(
             transformed.map(|slot| (operand.weight, slot)).into_iter().chain(pointwise).collect(),
         )

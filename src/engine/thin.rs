@@ -36,7 +36,7 @@ fn keep(
     let (mut expanded, mut of_outputs) = (Vec::new(), Vec::new());
     for operand in &at_start.operands {
         let (mut sum, mut renamed) = (Combination::default(), operand.spectral.clone());
-        for (&source, &coefficient) in &operand.spectral.0 {
+        for &(source, coefficient) in &operand.spectral.0 {
             let is_read = |part: &Part| source == Source::Register(Register::of(Level::Now, *part));
             let part = [Part::U, Part::V].into_iter().find(is_read)?;
             let output = graph.output_index(Register::of(Level::Next, part))?;
@@ -72,9 +72,10 @@ fn assign_stages(graph: &mut Graph, can_skip_transforms: bool, algebra: &Coeffic
     let mut stages: Vec<usize> = Vec::new();
     for index in 0..graph.evaluations.len() {
         let weight = |sum: &Combination, needed: usize| {
-            let coefficient =
-                sum.0.get(&Source::Evaluation(needed)).filter(|_| can_skip_transforms);
-            coefficient.and_then(|&coefficient| algebra.as_constant(coefficient))
+            let coefficient = sum.coefficient(Source::Evaluation(needed));
+            algebra
+                .as_constant(coefficient)
+                .filter(|_| can_skip_transforms && coefficient != Coefficient::ZERO)
         };
         let earliest = graph.evaluations[index].operands.iter().flat_map(|operand| {
             let ready =
@@ -88,7 +89,7 @@ fn assign_stages(graph: &mut Graph, can_skip_transforms: bool, algebra: &Coeffic
                 .filter_map(|needed| Some((weight(&operand.spectral, needed)?, needed)))
                 .collect();
             for &(_, needed) in &operand.pointwise {
-                operand.spectral.0.remove(&Source::Evaluation(needed));
+                operand.spectral.set(Source::Evaluation(needed), Coefficient::ZERO);
             }
         }
         graph.evaluations[index].stage = Some(stage);
@@ -115,10 +116,10 @@ fn share_arguments(graph: &mut Graph, algebra: &Coefficients<'_>) {
     let mut sent: Vec<(Option<usize>, Combination)> = Vec::new();
     for evaluation in &mut graph.evaluations {
         for operand in &mut evaluation.operands {
-            let own = &operand.spectral.0;
+            let own = &operand.spectral;
             let multiple = sent.iter().find_map(|(stage, other)| {
-                let is_alike = *stage == evaluation.stage && own.keys().eq(other.0.keys());
-                let pairs = own.values().zip(other.0.values()).map(|(&a, &b)| [a, b]);
+                let is_alike = *stage == evaluation.stage && own.sources().eq(other.sources());
+                let pairs = own.0.iter().zip(&other.0).map(|(a, b)| [a.1, b.1]);
                 let pairs: Vec<_> = is_alike.then(|| pairs.collect())?;
                 Some((algebra.common_ratio(&pairs)?, other.clone()))
             });
@@ -146,7 +147,7 @@ fn merge_proportional(graph: &mut Graph, algebra: &Coefficients<'_>) {
             }
             if let Some(ratio) = algebra.common_ratio(&pairs) {
                 graph.evaluations[earlier].addends.push((ratio, later));
-                graph.combinations().for_each(|sum| _ = sum.0.remove(&sources[0]));
+                graph.combinations().for_each(|sum| sum.set(sources[0], Coefficient::ZERO));
             }
         }
     }

@@ -3,8 +3,6 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
 /// Up to here an expression is freed by recursion, which is quicker.
 const SAFE_DEPTH: u32 = 64;
 
@@ -18,29 +16,24 @@ pub(crate) trait Expression: Clone {
     fn node_mut(&mut self) -> &mut Rc<Self::Node>;
 
     /// Those of its own type.
-    fn operands(&self) -> Vec<Self>;
+    fn operands(&self) -> [Option<&Self>; 3];
 
     fn identity(&self) -> *const Self::Node {
         Rc::as_ptr(self.node())
     }
 
-    /// Itself and all below it that are not `known`, each once and after its operands.
-    fn unknown_parts(&self, known: impl Fn(*const Self::Node) -> bool) -> Vec<Self> {
-        if known(self.identity()) {
-            return Vec::new();
+    /// The next part for a walk that takes operands first. Its `path` begins as the whole, and it must make
+    /// each part `known`.
+    fn next_unknown<'a>(
+        path: &mut Vec<&'a Self>,
+        known: impl Fn(*const Self::Node) -> bool,
+    ) -> Option<&'a Self> {
+        while let Some(operand) =
+            path.last()?.operands().into_iter().flatten().find(|operand| !known(operand.identity()))
+        {
+            path.push(operand);
         }
-        let (mut parts, mut seen, mut stack) =
-            (Vec::new(), FxHashSet::default(), vec![(self.clone(), false)]);
-        while let Some((part, is_ready)) = stack.pop() {
-            if is_ready {
-                parts.push(part);
-            } else if !known(part.identity()) && seen.insert(part.identity()) {
-                let operands = part.operands();
-                stack.push((part, true));
-                stack.extend(operands.into_iter().rev().map(|operand| (operand, false)));
-            }
-        }
-        parts
+        path.pop()
     }
 
     /// Frees all that it alone holds.
@@ -53,8 +46,9 @@ pub(crate) trait Expression: Clone {
             return DEPTH.set(DEPTH.get() - 1);
         }
         let detach = |part: &mut Self| {
-            let operands =
-                if Rc::strong_count(part.node()) == 1 { part.operands() } else { Vec::new() };
+            let is_last = Rc::strong_count(part.node()) == 1;
+            let operands: Vec<Self> =
+                part.operands().into_iter().flatten().filter(|_| is_last).cloned().collect();
             if let Some(node) = Rc::get_mut(part.node_mut()) {
                 *node = Self::LEAF;
             }

@@ -10,7 +10,7 @@ use super::{Expression, Level, Multiplier};
 #[must_use]
 pub struct Field(pub(crate) Rc<FieldNode>);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Part {
     U,
     V,
@@ -61,15 +61,15 @@ impl Expression for Field {
         &mut self.0
     }
 
-    fn operands(&self) -> Vec<Self> {
+    fn operands(&self) -> [Option<&Self>; 3] {
         match &*self.0 {
-            FieldNode::Zero | FieldNode::Input { .. } => Vec::new(),
-            FieldNode::Scaled(_, field) => vec![field.clone()],
+            FieldNode::Zero | FieldNode::Input { .. } => [None; 3],
+            FieldNode::Scaled(_, field) => [Some(field), None, None],
             FieldNode::Sum(a, b)
             | FieldNode::Product(a, b)
-            | FieldNode::Absorbed(State { u: a, v: b }, _) => vec![a.clone(), b.clone()],
+            | FieldNode::Absorbed(State { u: a, v: b }, _) => [Some(a), Some(b), None],
             FieldNode::Force { at, directions } => {
-                [at].into_iter().chain(directions).cloned().collect()
+                [Some(at), directions.first(), directions.get(1)]
             }
         }
     }

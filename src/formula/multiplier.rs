@@ -64,11 +64,11 @@ impl Expression for Multiplier {
         &mut self.0
     }
 
-    fn operands(&self) -> Vec<Self> {
+    fn operands(&self) -> [Option<&Self>; 3] {
         match &*self.0 {
-            MultiplierNode::SquareRoot(square) => vec![square.clone()],
-            MultiplierNode::Sum(a, b) | MultiplierNode::Product(a, b) => vec![a.clone(), b.clone()],
-            _ => Vec::new(),
+            MultiplierNode::SquareRoot(square) => [Some(square), None, None],
+            MultiplierNode::Sum(a, b) | MultiplierNode::Product(a, b) => [Some(a), Some(b), None],
+            _ => [None; 3],
         }
     }
 }

@@ -49,6 +49,12 @@ impl Threads {
 
     /// Runs `work` on a worker, so that the others stay awake between its passes.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let (mut work, mut result) = (Some(work), None);
+        self.enter(&mut || result = work.take().map(|work| work()));
+        result.expect("it has run")
+    }
+
+    fn enter(&self, work: Job<'_>) {
         match &self.pool {
             Some(pool) => pool.install(work),
             None if self.count > 1 => rayon::scope(|_| work()),
@@ -57,6 +63,9 @@ impl Threads {
     }
 }
 
+/// Work that is done once. Rayon's code is large, so it is compiled for this type alone.
+type Job<'a> = &'a mut (dyn FnMut() + Send);
+
 /// Gives each of `parts` to a thread of its own. Nothing is allocated.
 pub(super) fn in_parallel<P: Send>(
     mut parts: impl Iterator<Item = P> + Send,
@@ -64,26 +73,35 @@ pub(super) fn in_parallel<P: Send>(
 ) {
     fn fork<P: Send>(
         first: P,
-        rest: &mut (impl Iterator<Item = P> + Send),
-        work: &(impl Fn(P) + Sync),
+        rest: &mut (dyn Iterator<Item = P> + Send),
+        work: &(dyn Fn(P) + Sync),
+        busy: &AtomicUsize,
     ) {
-        match rest.next() {
-            Some(second) => _ = rayon::join(|| work(first), || fork(second, rest, work)),
-            None => work(first),
+        let (mut first, mut second) = (Some(first), rest.next());
+        let mut own = || _ = first.take().map(work);
+        if second.is_none() {
+            return linger_after(&mut own, busy);
         }
+        join(&mut || linger_after(&mut own, busy), &mut || {
+            _ = second.take().map(|second| fork(second, rest, work, busy))
+        });
     }
-    let busy = AtomicUsize::new(0);
-    let work_and_linger = |part| {
-        busy.fetch_add(1, Relaxed);
-        work(part);
-        if busy.fetch_sub(1, Relaxed) > 1 {
-            let finished = Instant::now();
-            while busy.load(Relaxed) > 0 && finished.elapsed() < LINGERING {
-                std::thread::yield_now();
-            }
-        }
-    };
     if let Some(first) = parts.next() {
-        fork(first, &mut parts, &work_and_linger);
+        fork(first, &mut parts, work, &AtomicUsize::new(0));
+    }
+}
+
+fn join(first: Job<'_>, second: Job<'_>) {
+    rayon::join(first, second);
+}
+
+fn linger_after(work: Job<'_>, busy: &AtomicUsize) {
+    busy.fetch_add(1, Relaxed);
+    work();
+    if busy.fetch_sub(1, Relaxed) > 1 {
+        let finished = Instant::now();
+        while busy.load(Relaxed) > 0 && finished.elapsed() < LINGERING {
+            std::thread::yield_now();
+        }
     }
 }

@@ -48,7 +48,7 @@ pub(super) fn first_level<R: Real, const FORWARD: bool>(
     field: [&mut [Cell<R>]; LARGEST_RADIX],
     points: &mut [R],
 ) {
-    dispatch!(level, simd => with_radix!(root.split.radix(), first_butterflies::<FORWARD>(simd, (&root.twiddles, scale), field, points)));
+    dispatch!(cells of R, level, simd => with_radix!(root.split.radix(), first_butterflies::<FORWARD>(simd, (&root.twiddles, scale), field, points)));
 }
 
 #[inline(always)]
@@ -102,7 +102,7 @@ pub(super) fn run<R: Real, const FORWARD: bool>(
     cells: &mut [Cell<R>],
 ) {
     let twiddles = &*pass.twiddles;
-    dispatch!(level, simd => match (pass.split, stride) {
+    dispatch!(cells of R, level, simd => match (pass.split, stride) {
         (Split::Radix(radix), 1) => with_radix!(radix, butterflies::<FORWARD>(simd, twiddles, 1, cells)),
         (Split::Radix(radix), _) => with_radix!(radix, butterflies::<FORWARD>(simd, twiddles, stride, cells)),
         (Split::Unzip, _) => for (block, &w) in cells.chunks_exact_mut(2 * stride).zip(twiddles) {
@@ -157,7 +157,7 @@ pub(super) fn last_levels<R: Real, const FORWARD: bool, const WALLS: bool>(
 ) {
     let (modes, of_real) =
         modes[..leaf.modes.len()].split_at_mut(leaf.modes.len() - CELLS_OF_REAL * leaf.real.len());
-    dispatch!(level, simd => {
+    dispatch!(cells of R, level, simd => {
         let (mut rest, cells) = (&mut *modes, &mut *cells);
         for group in &*leaf.groups {
             let own = if group.kept == 15 { QUAD } else { group.kept.count_ones() as usize };
