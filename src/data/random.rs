@@ -108,7 +108,7 @@ pub fn thermal<const D: usize>(
 where
     Dim<[usize; D]>: Dimension,
 {
-    Bath::check_temperature(temperature)?;
+    Bath::check_temperature::<f64>(temperature)?;
     let of_u = |k: [f64; D]| match mass * mass + k.iter().map(|k| k * k).sum::<f64>() {
         0.0 => 0.0,
         square => temperature / square,

@@ -93,6 +93,7 @@ pub(crate) struct Engine<R: Real> {
 
 impl<R: Real> Engine<R> {
     /// An engine that can store the levels up to `highest`, all zero at first.
+    #[inline(never)]
     pub(crate) fn new(
         collocation: Collocation<R>,
         is_complex: bool,
@@ -237,6 +238,7 @@ impl<R: Real> Engine<R> {
     }
 
     /// The size of f′ + μ on the state in `place`.
+    #[inline(never)]
     pub(crate) fn slopes(&mut self, place: usize, time: f64) -> Slopes {
         (self.prepared, self.ffts) = (None, self.ffts + 1);
         let ([u, _], flow) = (self.registers.state(place), &self.flow);

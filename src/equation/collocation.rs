@@ -260,6 +260,7 @@ impl<R: Real> Collocation<R> {
 
     /// Shows `take` the `term` at this rank's points, as a slab and a few points at a time. The field `u`
     /// is a slab too, or one value for all points. It returns what f has read that is not set.
+    #[inline(never)]
     pub(super) fn sweep(
         &self,
         term: Term,

@@ -105,14 +105,14 @@ impl<R: Real> Discrete<R> {
     pub(crate) fn short_wave_share(&self, [w, v]: State<'_, R>) -> f64 {
         let (layout, sampling) = (self.spectra[0].layout(), self.collocation.transform.sampling);
         let driven = sampling.cutoff.unwrap_or(layout.bases.map(|basis| basis.alias() / 2));
-        let mut sums = [0.0; 3];
+        let (mut sums, unit) = ([0.0; 3], self.spectra[0].unit(w).max(self.spectra[1].unit(v)));
         for index in 0..self.components() {
             let (branch, _) = self.flow.of(index);
             layout.for_each_mode(|mode| {
                 let stiffness = branch.symbols.values()[branch.symbols.index(mode.slot)].abs()
                     + branch.mass_squared;
                 let [of_w, of_v] =
-                    [w, v].map(|field| mode.weight * mode.get(field, index).norm_sqr());
+                    [w, v].map(|field| mode.weight * (mode.get(field, index) / unit).norm_sqr());
                 let is_short = (0..3).any(|a| {
                     layout.shape[a] > 1 && 3 * mode.waves[a].unsigned_abs() as usize > 2 * driven[a]
                 });
@@ -126,7 +126,7 @@ impl<R: Real> Discrete<R> {
         let corners = [0.0, 1.0].map(|share| {
             ramp.at(domain, domain.axes.map(|axis| axis.origin + share * axis.length))
         });
-        let squares = power + corners[0].powi(2) + corners[1].powi(2);
+        let squares = power + (corners[0] / unit).powi(2) + (corners[1] / unit).powi(2);
         let floor = epsilon::<R>() * squares * self.flow.range(0.0)[1].abs();
         short / (long + short).max(floor).max(f64::MIN_POSITIVE)
     }

@@ -36,6 +36,7 @@ pub(crate) struct Discrete<R: Real> {
 
 impl<R: Real> Discrete<R> {
     /// It has no background but the ramp yet, and knows of no term but f.
+    #[inline(never)]
     pub(crate) fn new(equation: Equation<R>, threads: Option<usize>) -> Result<Self> {
         let (domain, ranks, components) =
             (equation.domain, equation.domain.ranks, equation.value.components());
@@ -122,6 +123,7 @@ impl<R: Real> Discrete<R> {
     }
 
     /// The background is then out of date.
+    #[inline(never)]
     pub(crate) fn set_parameters(&mut self, values: &[f64]) -> Result<()> {
         let kernel = &self.equation.kernel;
         if !self.equation.is_symbolic() {

@@ -39,7 +39,9 @@ use crate::value::{Real, Value, ValueType};
 /// It takes the index of an entry of the value, and k.
 type Dispersion = dyn Fn(usize, [f64; 3]) -> f64 + Send + Sync;
 
-/// A [`KleinGordon`] whose dimension and value type are chosen at run time. Its methods are that type's.
+/// A [`KleinGordon`] whose dimension and value type are chosen at run time.
+///
+/// It has the commoner settings. For the rest, convert a `KleinGordon` with `into`.
 #[derive(Clone)]
 #[must_use]
 pub struct Equation<R = f64> {
@@ -56,8 +58,9 @@ pub struct Equation<R = f64> {
     pub(crate) bath: Option<Bath>,
     /// At the first end and at the last.
     drives: [Option<drive::Drive>; 2],
-    /// The formulas of the force and the drives, as far as they were given as text.
-    text: Option<String>,
+    /// The formulas of the force and of both drives, as far as they were given as text.
+    texts: [Option<String>; 3],
+    parameter_names: Vec<String>,
     pub(crate) parameters: Vec<f64>,
     pub(crate) dealiasing: Dealiasing,
     coefficient: Option<Arc<ArrayD<f64>>>,
@@ -78,7 +81,8 @@ impl<R: Real> Equation<R> {
         let force = text.erased(&value, domain.count)?;
         Ok(Self {
             parameters: text.parameters.clone(),
-            text: Some(text.definition()),
+            parameter_names: text.parameter_names.clone(),
+            texts: [Some(text.definition()), None, None],
             ..Self::of(domain, value, force)
         })
     }
@@ -94,7 +98,8 @@ impl<R: Real> Equation<R> {
             sponge: None,
             bath: None,
             drives: [None, None],
-            text: None,
+            texts: Default::default(),
+            parameter_names: Vec::new(),
             parameters: Vec::new(),
             dispersion: None,
             dealiasing: Dealiasing::None,
@@ -142,9 +147,9 @@ impl<R: Real> Equation<R> {
         &self.parameters
     }
 
-    #[cfg(any(feature = "checkpoint", feature = "zarr"))]
-    pub(crate) fn text(&self) -> Option<&str> {
-        self.text.as_deref()
+    /// All its formulas, a line each.
+    pub(crate) fn text(&self) -> Option<String> {
+        self.texts.iter().flatten().cloned().reduce(|all, line| all + "\n" + &line)
     }
 
     pub(crate) fn depends_on_time(&self) -> bool {

@@ -54,6 +54,7 @@ impl<R: Real> Discrete<R> {
     }
 
     /// Checks that the relatives of f agree with it, on `data` with the spectrum `v`.
+    #[inline(never)]
     pub(crate) fn check_derivatives(
         &self,
         data: [&[R]; 2],

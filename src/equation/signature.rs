@@ -73,18 +73,19 @@ fn sums<R: Real>(values: &[R], step: usize, first: usize) -> [f64; 2] {
     const LANES: usize = 8;
     let (mut lanes, mut points) =
         ([[0.0; LANES]; 2], from_fn::<_, LANES, _>(|lane| (first + lane) as f64));
-    for group in values.chunks(LANES * step) {
-        let values = match <&[R; LANES]>::try_from(group) {
-            Ok(whole) if step == 1 => array!(LANES, lane => whole[lane].widen()),
-            _ => {
-                array!(LANES, lane => if lane * step < group.len() { group[lane * step].widen() } else { 0.0 })
-            }
-        };
+    let mut add = |values: [f64; LANES]| {
         for lane in 0..LANES {
             lanes[0][lane] += weight(points[lane]) * values[lane];
             lanes[1][lane] += values[lane].abs();
             points[lane] += LANES as f64;
         }
+    };
+    let (whole, rest) = if step == 1 { values.as_chunks::<LANES>() } else { (&[][..], values) };
+    for group in whole {
+        add(array!(LANES, lane => group[lane].widen()));
+    }
+    for group in rest.chunks(LANES * step) {
+        add(array!(LANES, lane => group.get(lane * step).map_or(0.0, |value| value.widen())));
     }
     lanes.map(|lanes| lanes.iter().sum())
 }

@@ -165,3 +165,9 @@ impl<V: Value, const M: usize, const D: usize> KleinGordon<[V; M], D> {
         self.with_laws(M, law)
     }
 }
+
+impl<V: Value, const D: usize> From<KleinGordon<V, D>> for Equation<V::Real> {
+    fn from(typed: KleinGordon<V, D>) -> Self {
+        typed.core
+    }
+}

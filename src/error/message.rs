@@ -71,8 +71,8 @@ impl Error {
                 say!("{needed_by} needs {term}, which the nonlinearity lacks")
             }
             Self::InconsistentTerm { term, relation, u, left, right } => say!(
-                "{term} disagrees with f at u = {u:.4?}: along a test direction, {relation} has {left:.3e} \
-                 on the left (by differences) and {right:.3e} on the right"; "correct {term}"),
+                "{term} disagrees with f at u = {:?}: along a test direction, {relation} has {left:.3e} \
+                 on the left (by differences) and {right:.3e} on the right", rounded(u); "correct {term}"),
             Self::NonFiniteForce { u, position } => {
                 say!("f is not finite at u = {u:?} and x = {position:?}"; "check its domain, and any quotient of zeros")
             }
@@ -80,7 +80,7 @@ impl Error {
                 say!("{term} is not finite at u = {u:?}"; "{DUAL_NUMBERS}")
             }
             Self::InconsistentJump { jump, u, change } => say!(
-                "f changes by {change:.1e} from u = {u:.4?} over the jump {}", Short(jump);
+                "f changes by {change:.1e} from u = {:?} over the jump {}", rounded(u), Short(jump);
                 "a jump needs f(u + J) = f(u), so give J with all its digits, or use walls"),
             Self::InvalidText { text, column, reason } => {
                 let skipped = column.saturating_sub(CONTEXT);
@@ -152,4 +152,9 @@ impl Error {
             _ => None,
         }
     }
+}
+
+/// To five digits. `Debug` gives the large and the small ones an exponent.
+fn rounded(values: &[f64]) -> Vec<f64> {
+    values.iter().map(|&value| format!("{value:.4e}").parse().unwrap_or(value)).collect()
 }

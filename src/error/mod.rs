@@ -106,6 +106,7 @@ pub enum Error {
         /// The likely cause, and its remedy.
         reason: String,
         /// Whether only the limit on the number of steps stood in the way.
+        #[doc(hidden)]
         needs_more_steps: bool,
     },
 
@@ -290,6 +291,7 @@ pub enum Error {
         /// What to do instead, in Rust's words.
         remedy: &'static str,
         /// The same, if other languages would word it otherwise.
+        #[doc(hidden)]
         instead: Option<Remedy>,
     },
 

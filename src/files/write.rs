@@ -79,15 +79,15 @@ impl NpzWriter {
     /// # Errors
     /// [`Error::Io`] if it cannot be written.
     pub fn create<const D: usize>(path: impl AsRef<Path>, grid: &Grid<D>) -> Result<Self> {
-        Self::on(path.as_ref(), &grid.0)
+        Self::create_for(path.as_ref(), &grid.0)
     }
 
     /// As [`create`](Self::create), for a [`Domain`].
     ///
     /// # Errors
     /// The same.
-    pub fn on(path: &Path, domain: &Domain) -> Result<Self> {
-        let ranks = domain.ranks;
+    pub fn create_for(path: impl AsRef<Path>, domain: &Domain) -> Result<Self> {
+        let (path, ranks) = (path.as_ref(), domain.ranks);
         let begun = (ranks.rank == 0).then(|| Replacement::begin(path)).transpose();
         let output = ranks.agree(begun.map_err(|cause| io_error(path, cause)))?.map(
             |(replacement, file)| {

@@ -91,8 +91,8 @@ binary!(Mul::mul(a: Operator, s: State) -> State = apply(a, s));
 binary!(Mul::mul(a: Operator, b: Operator) -> Operator = compose(a, b));
 
 fn apply(operator: &Operator, state: &State) -> State {
-    let linear = State::new(state.v.clone(), -Multiplier::omega_squared() * &state.u);
-    &operator.of_identity * state + &operator.of_linear * linear
+    let (Operator { of_identity: a, of_linear: b }, State { u, v }) = (operator, state);
+    State::new(a * u + b * v, a * v + -Multiplier::omega_squared() * b * u)
 }
 
 fn compose(a: &Operator, b: &Operator) -> Operator {

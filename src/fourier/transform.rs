@@ -31,6 +31,7 @@ enum Method<R> {
 }
 
 impl<R: Real> Transform<R> {
+    #[inline(never)]
     pub(crate) fn new(
         layout: Layout,
         sampling: Sampling,
@@ -89,6 +90,7 @@ impl<R: Real> Transform<R> {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn workspace(&self, capacity: Capacity) -> Result<Workspace<R>> {
         let workspace =
             Workspace::new(&self.room(), capacity, self.components, self.threads.count());

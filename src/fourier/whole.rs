@@ -15,6 +15,7 @@ use crate::value::quad::CELL;
 
 impl<R: Real> Transform<R> {
     /// Transforms this rank's slab of `values`.
+    #[inline(never)]
     pub(crate) fn analyse(
         &self,
         workspace: &mut Workspace<R>,
@@ -51,6 +52,7 @@ impl<R: Real> Transform<R> {
     }
 
     /// Sums a spectrum into this rank's `values`, in row order.
+    #[inline(never)]
     pub(crate) fn synthesise(
         &self,
         workspace: &mut Workspace<R>,

@@ -77,10 +77,7 @@ impl<R: Real> Spectra<R> {
     #[inline(never)]
     pub(crate) fn norm(&self, spectrum: Spectrum<'_, R>, s: f64) -> f64 {
         let (ranks, wavenumber) = (self.domain.ranks, self.domain.wavenumbers());
-        // Squares of very small or large numbers would leave the range. A power of two changes no digit.
-        let largest =
-            ranks.max(spectrum.fold(R::zero(), |largest, value| value.abs().max(largest)).widen());
-        let unit = largest.log2().clamp(-1000.0, 1000.0).floor().exp2();
+        let unit = self.unit(spectrum);
         let mut sum = 0.0;
         self.layout().for_each_mode(|mode| {
             let base = 1.0 + squared_norm(wavenumber(mode.waves));
@@ -90,6 +87,12 @@ impl<R: Real> Spectra<R> {
             sum += mode.weight * squares.sum::<f64>() * weight;
         });
         unit * (self.domain.volume() * ranks.sum([sum])[0]).sqrt()
+    }
+
+    /// The size of a `spectrum`, in which its squares stay in range. A power of two changes no digit.
+    pub(crate) fn unit(&self, spectrum: Spectrum<'_, R>) -> f64 {
+        let largest = spectrum.fold(R::zero(), |largest, value| value.abs().max(largest));
+        self.domain.ranks.max(largest.widen()).log2().clamp(-1000.0, 1000.0).floor().exp2()
     }
 
     pub(crate) fn zeros(&self) -> Result<Array2<R>> {

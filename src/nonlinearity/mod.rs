@@ -27,6 +27,7 @@ pub use closures::Force;
 pub use pointers::AnyForce;
 pub use site::Site;
 pub use text::Text;
+pub(crate) use text::without_spaces;
 
 pub(crate) use builtin::Builtin;
 pub(crate) use check::Check;

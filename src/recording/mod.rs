@@ -72,8 +72,8 @@ impl Recording {
     ///
     /// # Errors
     /// The same.
-    pub fn create_for<R: Real>(path: &Path, run: &Run<R>) -> Result<Self> {
-        let grid = run.equation().domain();
+    pub fn create_for<R: Real>(path: impl AsRef<Path>, run: &Run<R>) -> Result<Self> {
+        let (path, grid) = (path.as_ref(), run.equation().domain());
         let (ranks, is_first) = (grid.ranks, grid.ranks.rank == 0);
         let claim = || {
             std::fs::create_dir_all(path)?;
@@ -130,8 +130,8 @@ impl Recording {
     ///
     /// # Errors
     /// The same.
-    pub fn resume_for<R: Real>(path: &Path, run: &Run<R>) -> Result<Self> {
-        let ranks = run.equation().domain().ranks;
+    pub fn resume_for<R: Real>(path: impl AsRef<Path>, run: &Run<R>) -> Result<Self> {
+        let (path, ranks) = (path.as_ref(), run.equation().domain().ranks);
         let mut recording =
             Self { store: ranks.agree(Store::open(path))?, last: None, recognised: None };
         let times = ranks.agree(recording.store.read(TIME, 0..recording.store.len()))?;

@@ -37,11 +37,11 @@ pub struct RunBuilder<R = f64> {
     pub(crate) scheme: Scheme,
     pub(crate) tau: f64,
     pub(super) shift: Shift,
-    pub(super) start_time: f64,
+    pub(crate) start_time: f64,
     pub(super) threads: Option<usize>,
     pub(super) checks_nonlinearity: bool,
     pub(super) chooses_splitting: bool,
-    pub(super) norm: f64,
+    pub(crate) norm: f64,
     pub(super) most_steps: u64,
     pub(super) interruption: Interruption,
 }
@@ -168,6 +168,7 @@ impl<R: Real> RunBuilder<R> {
     }
 
     /// As [`Self::start`], for `data` that has been checked.
+    #[inline(never)]
     pub(crate) fn start_on(&self, mut discrete: Discrete<R>, data: [&[R]; 2]) -> Result<Run<R>> {
         check_combination(&self.equation, &self.scheme, self.tau)?;
         let (mut engine, time) = (self.engine(&discrete)?, self.start_time);
@@ -184,6 +185,7 @@ impl<R: Real> RunBuilder<R> {
 
     /// Tries f on the `data`, which the engine holds at `moment`, and compiles the scheme. A run that
     /// `is_new` also takes its shift from the data, and must be stable on it.
+    #[inline(never)]
     pub(super) fn assemble(
         &self,
         mut discrete: Discrete<R>,
@@ -212,10 +214,7 @@ impl<R: Real> RunBuilder<R> {
         }
         let programs = Programs::compile(&mut engine, &discrete, &self.scheme, moment.tau)?;
         if origin.is_random && programs.evaluations() > 1 {
-            return Err(unsupported(
-                "a random f in a scheme that evaluates it several times a step, and so averages it,",
-                "add noise with a heat bath (`with_bath`)",
-            ));
+            return Err(Remedy::Bath.refusing("a random f in a scheme that evaluates it several times a step, and so averages it,"));
         }
         let mut run = Run {
             programs,
@@ -229,11 +228,11 @@ impl<R: Real> RunBuilder<R> {
             shown: Shown::Whole(time),
             failure: None,
             changes: checks.then_some(0),
-            largest_drive: 0.0,
+            largest_change: 0.0,
             origin: origin.into(),
         };
         if is_new {
-            run.discrete.check_steady_walls(moment.after(1.0), &mut run.largest_drive)?;
+            run.discrete.check_steady_walls(moment.after(1.0), &mut run.largest_change)?;
             run.check_stability(moment.tau)?;
         }
         Ok(run)

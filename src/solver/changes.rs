@@ -107,7 +107,7 @@ impl<R: Real> Run<R> {
 
     /// As [`Solver::set_temperature`](crate::Solver::set_temperature).
     pub fn set_temperature(&mut self, temperature: f64) -> Result<()> {
-        Bath::check_temperature(temperature)?;
+        Bath::check_temperature::<R>(temperature)?;
         let missing = || Remedy::Bath.refusing("a temperature without a heat bath");
         self.discrete.equation.bath.as_mut().ok_or_else(missing)?.temperature = temperature;
         Ok(())

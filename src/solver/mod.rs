@@ -58,7 +58,7 @@ pub struct Run<R: Real = f64> {
     /// The new parameters and fields so far, unless f goes unchecked.
     changes: Option<u64>,
     /// The largest change of f in time that the check of the walls has seen.
-    largest_drive: f64,
+    largest_change: f64,
     pub(crate) origin: Arc<Origin>,
 }
 

@@ -4,6 +4,7 @@
 use super::Run;
 use crate::equation::{Discrete, Setting, Window};
 use crate::error::Result;
+use crate::nonlinearity::without_spaces;
 use crate::schemes::Scheme;
 use crate::value::{Real, is_finite};
 
@@ -54,10 +55,11 @@ impl Origin {
         let mix = |hash: u64, word: u64| {
             (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
         };
-        let names = scheme.to_string();
-        #[cfg(any(feature = "checkpoint", feature = "zarr"))]
-        let names =
-            names + &discrete.equation.text().unwrap_or("").replace(char::is_whitespace, "");
+        let (text, domain) = (discrete.equation.text().unwrap_or_default(), discrete.domain());
+        let axes = domain.each(|axis| {
+            format!("{} {} {} {}", axis.points, axis.origin, axis.length, axis.boundary)
+        });
+        let names = without_spaces(&format!("{scheme}{text}{}", axes.join(",")));
         let id = words.chain(names.bytes().map(u64::from)).fold(0xcbf2_9ce4_8422_2325, mix);
         Ok(Self { id, time, fields, is_random })
     }

@@ -26,6 +26,7 @@ pub(super) struct Programs<R> {
 }
 
 impl<R: Real> Programs<R> {
+    #[inline(never)]
     pub(super) fn compile(
         engine: &mut Engine<R>,
         discrete: &Discrete<R>,

@@ -135,7 +135,7 @@ impl<R: Real> Run<R> {
     fn take_step(&mut self) -> Result<()> {
         let (binding, moment) = (self.binding, self.moment);
         let attempt = Attempt { step: self.steps + 1, time: moment.after(1.0) };
-        self.discrete.check_steady_walls(attempt.time, &mut self.largest_drive)?;
+        self.discrete.check_steady_walls(attempt.time, &mut self.largest_change)?;
         if self.equation().is_driven() && matches!(self.shown, Shown::Side(_)) {
             // The step needs the side step's place.
             self.shown = Shown::Whole(moment.after(0.0));

@@ -61,6 +61,12 @@ pub struct Yardstick<R = f64> {
     norms: [f64; 2],
 }
 
+impl<R> Start<R> {
+    fn norms(&self) -> [f64; 2] {
+        [self.builder.norm, self.builder.norm - 1.0]
+    }
+}
+
 impl<R: Real> Yardstick<R> {
     /// As [`Problem::against_reference`](super::Problem::against_reference), with the scheme and the step of the `builder`.
     pub fn new(builder: RunBuilder<R>, u0: &[R], v0: &[R], end: f64) -> Result<Self> {
@@ -74,7 +80,7 @@ impl<R: Real> Yardstick<R> {
         require(
             "the reference's τ",
             tau,
-            2.0 * tau.abs() <= end.abs(),
+            2.0 * tau.abs() <= (end - start.builder.start_time).abs(),
             "at most half the final time",
         )?;
         let solve = |tau: f64| -> Result<(Pair<R>, Spectra<R>)> {
@@ -84,7 +90,7 @@ impl<R: Real> Yardstick<R> {
         };
         let share = if scheme.order() >= 2 { 1.0 / 3.0 } else { 1.0 };
         let ((solution, spectra), coarser) = (solve(tau)?, Some((solve(2.0 * tau)?.0, share)));
-        Ok(Self { start, spectra, end, solution, coarser, norms: PAPER_NORMS })
+        Ok(Self { norms: start.norms(), start, spectra, end, solution, coarser })
     }
 
     #[inline(never)]
@@ -109,11 +115,11 @@ impl<R: Real> Yardstick<R> {
         };
         Ok(Self {
             solution: [analyse(0)?, analyse(1)?],
+            norms: start.norms(),
             start,
             spectra,
             end,
             coarser: None,
-            norms: PAPER_NORMS,
         })
     }
 

@@ -52,7 +52,6 @@ fn error(equation: &KleinGordon<f64, 1>, scheme: impl Into<Scheme>, steps: u32) 
 fn the_driven_breather_has_order_four() -> Result<()> {
     let equation = half_breather(512, End::DIRICHLET)?;
     let errors = [25, 50, 100, 200, 400].map(|steps| error(&equation, WarpedGauss, steps).unwrap());
-    println!("{errors:?}");
     assert!(
         errors.windows(2).all(|pair| pair[0] > 13.0 * pair[1]) && errors[4] < 1e-8,
         "{errors:?}"
@@ -76,7 +75,6 @@ fn every_one_step_scheme_converges_with_a_drive() -> Result<()> {
             let [coarse, fine] =
                 [50, 100].map(|steps| error(&equation, scheme.clone(), steps).unwrap());
             let order = (coarse / fine).log2();
-            println!("{scheme} {order:.2} {fine:.1e}");
             assert!(order > f64::from(scheme.order()) - 0.6, "{scheme}: {coarse}, {fine}");
         }
     }
@@ -207,21 +205,10 @@ fn a_driven_run_goes_on_as_if_nobody_had_looked() -> Result<()> {
 #[test]
 fn tolerances_and_studies_see_the_drive() -> Result<()> {
     let equation = half_breather(256, End::DIRICHLET)?;
-    let ((u0, v0), (u, v)) =
-        (breather_on(equation.grid(), 0.0), breather_on(equation.grid(), 40.0));
-    let found = roughwave::solve_to_tolerance(equation.clone(), &u0, &v0, 40.0, 1e-5)?;
-    println!("{} {}", found.solver.steps(), gap(&found.solver.u(), &u));
-    for n in [2000.0, 4000.0, 8000.0] {
-        println!(
-            "{}",
-            gap(
-                &u,
-                &solve(equation.clone(), WarpedGauss, 40.0 / n, &(u0.clone(), v0.clone()), 40.0)?
-                    .u()
-            )
-        );
-    }
-    let accuracy = Problem::new(equation, &u0, &v0)?.against_exact(40.0, &u, &v)?;
+    let ((u0, v0), (u, v)) = (breather_on(equation.grid(), 0.0), breather_on(equation.grid(), 8.0));
+    let found = roughwave::solve_to_tolerance(equation.clone(), &u0, &v0, 8.0, 1e-5)?;
+    assert_close(&fields(&found.solver), &(u.clone(), v.clone()), 1e-5, "a tolerance");
+    let accuracy = Problem::new(equation, &u0, &v0)?.against_exact(8.0, &u, &v)?;
     assert_order(&accuracy.convergence(Lri2, halvings(6..=8))?, 2.0);
     Ok(())
 }
@@ -285,5 +272,27 @@ fn a_drive_that_cannot_work_is_refused() -> Result<()> {
         run(equation.with_drive(Side::Last, |t| (0.5 - t).sqrt()), Gauss.into()),
         &["drive", "NaN"],
     );
+    Ok(())
+}
+
+#[test]
+fn a_drive_from_text_shares_parameters_by_name() -> Result<()> {
+    use roughwave::dynamic::{Equation, RunBuilder};
+    let grid = Grid::new([64], [1.0])?.with_boundaries([Boundary::Dirichlet])?;
+    let force =
+        KleinGordon::<f64, 1>::from_text(grid, &Text::force("g*u").with_parameter("g", 2.0))?;
+    assert_says(
+        Equation::from(force.clone()).with_text_drive(Side::First, "g*t", &[("g", 3.0)]),
+        &["one name"],
+    );
+    let equation = Equation::from(force)
+        .with_text_drive(Side::First, "sin(w*t)", &[("w", 2.0)])?
+        .with_text_drive(Side::Last, "sin(w*t + 1)", &[("w", 2.0)])?;
+    let wave =
+        |t: f64, part: usize| grid.sample(|[x]| [(x + t).sin(), (x + t).cos()][part]).to_vec();
+    let mut run = RunBuilder::new(equation, Gauss, 0.01).start(&wave(0.0, 0), &wave(0.0, 1))?;
+    run.set_parameters(&[0.0, 1.0])?;
+    run.advance_to(1.0)?;
+    assert!(gap(&Array1::from(run.u()?), &Array1::from(wave(1.0, 0))) < 1e-6);
     Ok(())
 }

@@ -143,7 +143,7 @@ fn a_checkpoint_keeps_the_text() -> Result<()> {
     solve(equation("-sin(u)")?, Gauss, 0.1, &smooth(&grid), 1.0)?.save(file.path())?;
     let resumed = |formula| Solver::builder(equation(formula)?, Gauss, 0.1).resume(file.path());
     assert_eq!(resumed(" - sin( u )")?.time(), 1.0);
-    assert_says(resumed("where(t < 5, -sin(u), 0)"), &["text of the force"]);
+    assert_says(resumed("where(t < 5, -sin(u), 0)"), &["text of the formulas"]);
     Ok(())
 }
 
@@ -203,4 +203,19 @@ proptest! {
             other => prop_assert!(other.is_ok()),
         }
     }
+}
+
+#[test]
+fn small_moduli_and_overflowing_powers_are_right() -> roughwave::Result<()> {
+    let grid = Grid::new([16], [2000.0])?;
+    // Each is a uniform oscillation with the frequency 1.
+    let u0 = grid.sample(|_| Complex::new(1e-6_f32, 0.0));
+    let equation = KleinGordon::from_text(grid, &Text::force("-1e12*abs(u)^2*u"))?;
+    let turned = solve(equation, Gauss, 0.05, &(u0.clone(), &u0 * Complex::i()), 1.0)?.u()[0];
+    assert!((1e6 * turned - Complex::cis(1.0)).norm() < 1e-4, "{turned}");
+    let equation = KleinGordon::from_text(grid, &Text::force("-u*(1 - 0.5/cosh(x + 800)^2)"))?;
+    let swung =
+        solve(equation, Gauss, 0.05, &(grid.sample(|_| 1.0), grid.sample(|_| 0.0)), 1.0)?.u()[0];
+    assert!((swung - 1_f64.cos()).abs() < 1e-7, "{swung}");
+    Ok(())
 }

@@ -56,12 +56,11 @@ impl Log {
     }
 
     pub(crate) fn finish(&self, run: &Run, failed: bool) -> Result<()> {
-        let saved = if failed { Ok(()) } else { self.save(run) };
         let is_worth_writing = !failed || (self.history.is_wanted && run.steps() > self.first_step);
-        if let Some(path) = self.out.as_ref().filter(|_| is_worth_writing) {
-            output::write(path, run, &self.history, failed)?;
-        }
-        saved
+        let path = self.out.as_ref().filter(|_| is_worth_writing);
+        // Each is tried even if the other fails.
+        let written = path.map_or(Ok(()), |path| output::write(path, run, &self.history, failed));
+        written.and(if failed { Ok(()) } else { self.save(run) })
     }
 
     fn save(&self, run: &Run) -> Result<()> {

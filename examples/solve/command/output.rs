@@ -18,7 +18,7 @@ pub(super) use history::History;
 pub(super) fn write(path: &Path, solver: &Run, history: &History, failed: bool) -> Result<()> {
     let (domain, value) = (solver.equation().domain(), solver.equation().value_type());
     // One field at a time, to keep the peak of memory low.
-    let file = NpzWriter::on(path, domain)?.values("u", value, &solver.u()?)?;
+    let file = NpzWriter::create_for(path, domain)?.values("u", value, &solver.u()?)?;
     let mut file = file.values("v", value, &solver.v()?)?.array("t", &arr0(solver.time()))?;
     file = history.add_to(file)?;
     if failed {
@@ -45,6 +45,11 @@ impl Snapshots {
         };
         // A bad interval is refused before a store is made.
         drop(solver.times(every, flags.t_end)?);
+        let steps = (flags.t_end - solver.time()) / solver.tau();
+        if flags.temperature.is_some() && (steps - steps.round()).abs() > 1e-6 {
+            let fault = "with --temperature, --t-end must be a whole number of steps ahead";
+            return Err(roughwave::Error::other(fault));
+        }
         let goes_on = flags.resume.is_some() && path.exists();
         let recording = if goes_on {
             Recording::resume_for(path, solver)?

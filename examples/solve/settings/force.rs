@@ -13,14 +13,9 @@ pub(crate) fn equation(
     value: &ValueType,
     flags: &Flags,
 ) -> Result<Equation, Failure> {
-    let driven = |equation: Equation, (side, formula)| {
-        equation.with_text_drive(side, &with_parameters(Text::drive(formula), flags))
-    };
+    let driven =
+        |equation: Equation, (side, formula)| equation.with_text_drive(side, formula, &flags.param);
     Ok(flags.drives().try_fold(undriven(domain, value, flags)?, driven)?)
-}
-
-fn with_parameters(text: Text, flags: &Flags) -> Text {
-    flags.param.iter().fold(text, |text, (name, value)| text.with_parameter(name, *value))
 }
 
 fn undriven(domain: Domain, value: &ValueType, flags: &Flags) -> Result<Equation, Failure> {
@@ -29,7 +24,9 @@ fn undriven(domain: Domain, value: &ValueType, flags: &Flags) -> Result<Equation
     if let Some(text) = given {
         let text = if flags.fields.is_empty() { text } else { text.with_fields(&flags.fields) };
 
-        return Ok(Equation::from_text(domain, value.clone(), &with_parameters(text, flags))?);
+        let text =
+            flags.param.iter().fold(text, |text, (name, value)| text.with_parameter(name, *value));
+        return Ok(Equation::from_text(domain, value.clone(), &text)?);
     }
     let (equation, potential) = match flags.f {
         ForceName::Sin | ForceName::SineGordon if value.is_complex() => {

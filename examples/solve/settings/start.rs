@@ -15,7 +15,7 @@ use super::{Failure, Input, Machine};
 const PEAK_FIELDS: usize = 12;
 
 /// The members of an .npz that `--u0` reads, or that `--out` writes.
-const KNOWN_MEMBERS: [&str; 7] = ["u", "v", "t", "times", "energies", "energy", "failed"];
+const KNOWN_MEMBERS: [&str; 7] = ["u", "v", "t", "times", "energies", "run", "failed"];
 
 /// What the flags and the files' headers say. A flag overrules a checkpoint, which then refuses.
 pub(crate) struct Start {
@@ -37,6 +37,9 @@ impl Start {
             .flatten()
             .try_for_each(|path| check_writable(path))?;
         let saved = flags.resume.as_ref().map(Checkpoint::open).transpose()?;
+        if saved.as_ref().is_some_and(Checkpoint::has_drive) && flags.boundaries().is_empty() {
+            return Err("the checkpoint has a driven end; give --boundary again".into());
+        }
         let open = |path: &Option<PathBuf>, name: &str| {
             path.as_ref()
                 .filter(|_| saved.is_none())
@@ -219,7 +222,7 @@ impl Start {
                     *largest = largest.max(self.largest_gap(&expected, &behind, jump));
                 }
             }
-            if to_last < 1e-4 * to_second && 2.0 * roughness[0] > roughness[1] {
+            if to_last < 1e-4 * to_second && roughness[0] > 4.0 * roughness[1] {
                 machine.notice(&format!(
 "the data's last point along axis {axis} repeats its first; a periodic grid leaves \
                      the end out, as numpy.linspace does with endpoint=False"

@@ -50,7 +50,7 @@ impl<R: Real> Discrete<R> {
         }
         Err(unsupported(
             "a force that changes in time at a Dirichlet wall, where most schemes would have order 1,",
-            "let it vanish at the walls, use Neumann walls, or in 1D give that end a drive, which may be 0",
+            "let it vanish at the walls, use Neumann walls, or in 1D drive that end, if only with 0*t",
         ))
     }
 

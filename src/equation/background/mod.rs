@@ -39,6 +39,7 @@ pub(super) type Curvature<R> = [Array2<R>; 2];
 
 impl<R: Real> Discrete<R> {
     /// Finds the background, if f agrees with the boundaries.
+    #[inline(never)]
     pub(crate) fn set_background(&mut self, occasion: Occasion) -> Result<()> {
         let (domain, time) = (*self.domain(), occasion.time);
         (self.occasion, self.curvature, self.spectra[0].background.curve) = (occasion, None, None);

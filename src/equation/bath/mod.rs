@@ -24,8 +24,15 @@ pub(crate) struct Bath {
 }
 
 impl Bath {
-    pub(crate) fn check_temperature(temperature: f64) -> Result<()> {
-        require("the temperature", temperature, temperature >= 0.0, "finite and not negative")
+    pub(crate) fn check_temperature<R: Real>(temperature: f64) -> Result<()> {
+        require("the temperature", temperature, temperature >= 0.0, "finite and not negative")?;
+        let is_moderate = temperature < R::max_value().sqrt().widen();
+        require(
+            "the temperature",
+            temperature,
+            is_moderate,
+            "small enough to keep the fields finite",
+        )
     }
 
     fn power_at(&self, k: [f64; 3]) -> f64 {
@@ -42,7 +49,7 @@ impl<R: Real> Equation<R> {
     /// Refuses a bath that cannot work with this `scheme` and `tau`.
     pub(crate) fn check_bath(&self, scheme: &Scheme, tau: f64) -> Result<()> {
         let Some(bath) = &self.bath else { return Ok(()) };
-        Bath::check_temperature(bath.temperature)?;
+        Bath::check_temperature::<R>(bath.temperature)?;
         require("the damping", self.damping, self.damping > 0.0, "positive with a heat bath")?;
         require("τ", tau, tau > 0.0, "positive with a heat bath")?;
         scheme.require_explicit("a heat bath with a two-step or implicit scheme")

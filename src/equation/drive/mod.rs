@@ -14,7 +14,7 @@ pub(crate) use motion::Motion;
 use super::background::Profile;
 use super::discrete::State;
 use super::{Discrete, Equation, Setting};
-use crate::error::{Remedy, Result, require_finite, unsupported};
+use crate::error::{Remedy, Result, require, require_finite, unsupported};
 use crate::grid::{Domain, Ramp, Side};
 use crate::nonlinearity::Text;
 use crate::schemes::Scheme;
@@ -39,33 +39,43 @@ impl<R: Real> Equation<R> {
         drive: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
         self.drives[side as usize] = Some(Arc::new(move |time, _| drive(time)));
+        self.texts[1 + side as usize] = None;
         self
     }
 
-    /// The same for a [`Text::drive`]. Its parameters are those of the equation.
+    /// The same for a `formula` in `t`, in the language of [`Text`]. It reads the equation's named
+    /// parameters, to which these `parameters` are added.
     ///
     /// # Errors
     /// [`Error::InvalidText`](crate::Error::InvalidText), which points at the mistake.
-    /// [`Error::Unsupported`](crate::Error::Unsupported) if the equation has other parameters.
-    pub fn with_text_drive(mut self, side: Side, text: &Text) -> Result<Self> {
-        if self.parameters.is_empty() {
-            self.parameters.clone_from(&text.parameters);
-        } else if !text.parameters.is_empty() && text.parameters != self.parameters {
-            return Err(unsupported(
-                "a drive with other parameters than the force",
-                "give the same list to both",
-            ));
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if a name already has another value.
+    pub fn with_text_drive(
+        mut self,
+        side: Side,
+        formula: &str,
+        parameters: &[(impl AsRef<str>, f64)],
+    ) -> Result<Self> {
+        self.parameter_names.extend(
+            (self.parameter_names.len()..self.parameters.len()).map(|index| format!("_{index}")),
+        );
+        for (name, value) in parameters.iter().map(|(name, value)| (name.as_ref().trim(), *value)) {
+            if let Some(index) = self.parameter_names.iter().position(|known| known == name) {
+                require(
+                    "a parameter",
+                    value,
+                    value == self.parameters[index],
+                    "the same for one name",
+                )?;
+            } else {
+                self.parameter_names.push(name.into());
+                self.parameters.push(value);
+            }
         }
-        self.drives[side as usize] = Some(Arc::new(text.function_of_time()?));
-        let force = self.text.map_or(String::new(), |force| force + "; ");
-        Ok(Self {
-            text: Some(format!(
-                "{force}{} end: {}",
-                ["first", "last"][side as usize],
-                text.definition()
-            )),
-            ..self
-        })
+        self.drives[side as usize] =
+            Some(Arc::new(Text::function_of_time(formula, &self.parameter_names)?));
+        self.texts[1 + side as usize] =
+            Some(format!("{}(t) = {}", ["first", "last"][side as usize], formula.trim()));
+        Ok(self)
     }
 
     pub(crate) fn is_driven(&self) -> bool {
@@ -120,6 +130,7 @@ impl<R: Real> Equation<R> {
 impl<R: Real> Discrete<R> {
     /// The equation whose ramps meet the ends of these `domains` of u and v, and the `state` for it. Series
     /// of the stored state itself would ring at a driven end.
+    #[inline(never)]
     pub(crate) fn frozen(
         &self,
         state: State<'_, R>,

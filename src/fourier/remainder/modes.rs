@@ -50,14 +50,11 @@ impl Tree {
         sorted.extend(rest);
         *cells = sorted;
         let kept = |lanes: &[Block]| {
-            let has_mode = |j: usize| {
-                lanes.iter().any(|cell| self.modes_at(cell, j, 0).iter().any(Option::is_some))
-            };
-            if self.kept == self.bases {
-                15
-            } else {
-                (0..QUAD).map(|j| u8::from(has_mode(j)) << j).sum()
+            let mut kept = if self.kept == self.bases { 15 } else { 0 };
+            for j in (0..QUAD).filter(|_| self.kept != self.bases) {
+                lanes.iter().for_each(|cell| self.modes_at(cell, j, 0, |_| kept |= 1 << j));
             }
+            kept
         };
         (cells.chunks(QUAD).map(|lanes| Four { lanes, kept: kept(lanes) }).collect(), real)
     }
@@ -70,40 +67,43 @@ impl Tree {
         )
     }
 
-    /// Those of the `j`-th result of `cell` that are kept. In a periodic box its `slot` holds
+    /// Shows `visit` those of the `j`-th result of `cell` that are kept. In a periodic box its `slot` holds
     /// Σ u(x) exp(ik·x) over half the number of points, which is 2û(−k).
     #[inline(always)]
-    fn modes_at(&self, cell: &Block, j: usize, slot: usize) -> [Option<Mode>; 2] {
+    fn modes_at(&self, cell: &Block, j: usize, slot: usize, mut visit: impl FnMut(Mode)) {
         let ([first, second, _], is_padded) = (cell.indices, self.kept[2].len != self.bases[2].len);
         if self.is_real() {
-            let pair = self.last_pair(cell, j).0;
-            return from_fn(|part| {
+            for (index, slot) in self.last_pair(cell, j).0.into_iter().zip([slot, slot + QUAD]) {
                 let waves = [
                     self.bases[0].waves(first),
                     self.bases[1].waves(second),
-                    self.bases[2].waves(pair[part]),
+                    self.bases[2].waves(index),
                 ];
-                let mode = Mode {
-                    waves,
-                    slot: slot + part * QUAD,
-                    imaginary_slot: None,
-                    multiplicity: 1.0,
-                    weight: 1.0,
-                };
-                (!is_padded || self.kept[2].index(waves[2]).is_some()).then_some(mode)
-            });
+                if !is_padded || self.kept[2].index(waves[2]).is_some() {
+                    visit(Mode {
+                        waves,
+                        slot,
+                        imaginary_slot: None,
+                        multiplicity: 1.0,
+                        weight: 1.0,
+                    });
+                }
+            }
+            return;
         }
-        let (indices, shape) = ([first, second, cell.indices[2] + j * cell.period], self.shape());
-        let waves = from_fn(|axis| {
-            signed_waves(
-                if indices[axis] == 0 { 0 } else { shape[axis] - indices[axis] },
-                shape[axis],
-            )
-        });
+        let opposite = |index: usize, axis: usize| {
+            let len = self.bases[axis].len;
+            signed_waves(if index == 0 { 0 } else { len - index }, len)
+        };
+        let waves = [
+            opposite(first, 0),
+            opposite(second, 1),
+            opposite(cell.indices[2] + j * cell.period, 2),
+        ];
         let weight = if cell.real && j.is_multiple_of(QUAD) { 0.25 } else { 0.5 };
         let mode =
-            Mode { waves, slot, imaginary_slot: Some(slot + QUAD), multiplicity: 2.0, weight };
-        [if is_padded { self.on_grid(mode) } else { Some(mode) }, None]
+            || Mode { waves, slot, imaginary_slot: Some(slot + QUAD), multiplicity: 2.0, weight };
+        if is_padded { _ = self.on_grid(mode()).map(visit) } else { visit(mode()) }
     }
 
     /// A mode of the padded points as one of the grid, which cannot tell the signs of Nyquist apart.
@@ -142,19 +142,15 @@ impl Tree {
             for Four { lanes, kept } in fours {
                 for j in (0..QUAD).filter(|j| kept >> j & 1 == 1) {
                     for (lane, cell) in lanes.iter().enumerate() {
-                        let [first, second] = self.modes_at(cell, j, slot + lane);
-                        modes.extend(first);
-                        modes.extend(second);
+                        self.modes_at(cell, j, slot + lane, |mode| modes.push(mode));
                     }
                     slot += CELL;
                 }
             }
             for cell in &real {
-                modes.extend(
-                    (0..)
-                        .zip([0, 1, 2, 3, CELL])
-                        .filter_map(|(j, at)| self.modes_at(cell, j, slot + at)[0]),
-                );
+                for (j, at) in (0..).zip([0, 1, 2, 3, CELL]) {
+                    self.modes_at(cell, j, slot + at, |mode| modes.push(mode));
+                }
                 slot += CELLS_OF_REAL * CELL;
             }
             if slot > start {

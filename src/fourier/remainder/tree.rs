@@ -118,38 +118,31 @@ impl Tree {
     }
 
     pub(super) fn root(&self) -> Block {
-        let (cells, indices) = (self.cells(), [0; 3]);
-        self.begin(
-            Block {
-                start: 0,
-                cells,
-                real: true,
-                axis: 0,
-                period: 1,
-                indices,
-                remaining: 1,
-                is_dropped: false,
-            },
-            0,
-        )
+        let mut root = Block {
+            start: 0,
+            cells: self.cells(),
+            real: true,
+            axis: 0,
+            period: 1,
+            indices: [0; 3],
+            remaining: 1,
+            is_dropped: false,
+        };
+        self.begin(&mut root, 0);
+        root
     }
 
-    /// `block`, as it begins on the first long axis from `axis` on.
-    fn begin(&self, mut block: Block, axis: usize) -> Block {
+    /// Lets `block` begin on the first long axis from `axis` on.
+    fn begin(&self, block: &mut Block, axis: usize) {
         block.is_dropped = axis > 0 && !self.keeps(axis - 1, block.indices[axis - 1]);
         let axis = (axis..2).find(|&axis| self.bases[axis].len > 1).unwrap_or(2);
         let in_a_cell = if axis == 2 { QUAD } else { 1 } * if block.real { 2 } else { 1 };
-        block = Block {
-            axis: axis as u8,
-            period: 1,
-            remaining: self.bases[axis].len / in_a_cell,
-            ..block
-        };
+        (block.axis, block.period, block.remaining) =
+            (axis as u8, 1, self.bases[axis].len / in_a_cell);
         // Between unlike walls, the two halves of the real data are the parts of a complex block.
         if self.bases[axis].period() == 4 {
             (block.real, block.period, block.indices[axis]) = (false, 4, 1);
         }
-        block
     }
 
     fn keeps(&self, axis: usize, index: usize) -> bool {
@@ -175,22 +168,28 @@ impl Tree {
         let (split, axis) = (self.split_of(&block), usize::from(block.axis));
         let (radix, cells, remaining) =
             (split.radix(), block.cells / split.radix(), block.remaining / split.radix());
-        children.extend((0..radix).map(|j| {
-            let (start, period) = (block.start + j * cells, block.period * radix);
-            let mut child = Block { start, cells, period, remaining, ..block };
+        let first = children.len();
+        children.resize(
+            first + radix,
+            Block { cells, period: block.period * radix, remaining, ..block },
+        );
+        for (j, child) in children[first..].iter_mut().enumerate() {
+            child.start += j * cells;
             if split == Split::Unzip {
                 (child.real, child.indices[axis]) = (true, self.pair(&block).0[j]);
-                return self.begin(child, axis + 1);
+                self.begin(child, axis + 1);
+                continue;
             }
             child.indices[axis] += j * block.period;
             // A real block with two points left has the waves 0 and Nyquist, which are both real.
             let ends_real = block.real && block.remaining == 1;
             if block.real && !ends_real && j > 0 {
-                (child.real, child.period) = (false, 2 * period);
+                (child.real, child.period) = (false, 2 * child.period);
             }
-            let ends = ends_real || !child.real && remaining == 1 && axis < 2 && !self.is_real();
-            if ends { self.begin(child, axis + 1) } else { child }
-        }));
+            if ends_real || !child.real && remaining == 1 && axis < 2 && !self.is_real() {
+                self.begin(child, axis + 1);
+            }
+        }
     }
 
     pub(super) fn parts(&self, block: Block) -> Vec<Part> {

@@ -84,10 +84,10 @@ impl Formulas {
 impl Graph {
     /// A `root` that reads nothing but the time and the parameters, as a function of those.
     pub(super) fn into_function(mut self, root: Id) -> impl Fn(f64, &[f64]) -> f64 {
-        let tape = Tape::new::<f64>(&mut self, &[root], &[]);
+        let tape = Tape::new::<f64>(&mut self, &[root], &[], false);
         move |time, parameters| {
             let mut values = Vec::new();
-            tape.work_out::<f64>(time, parameters, &mut values);
+            tape.work_out(time, parameters, &mut values);
             values[root.0]
         }
     }
@@ -98,8 +98,12 @@ impl<R: Real> Symbolic<R> {
         let mut graph = self.formulas.graph.clone();
         let outputs: Vec<Id> =
             terms.iter().flat_map(|&term| self.formulas.term(&mut graph, term)).collect();
+        let is_second_order = matches!(
+            terms,
+            [Term::SecondDerivative | Term::MixedDerivative | Term::SecondTimeDerivative]
+        );
         let Some(stretches) = &self.stretches else {
-            return (Tape::new::<R>(&mut graph, &outputs, &[]), Vec::new());
+            return (Tape::new::<R>(&mut graph, &outputs, &[], is_second_order), Vec::new());
         };
         let is_fixed = |id: Id| graph.nodes[id.0].1 == Reach { position: true, ..Reach::default() };
         let fixed: Vec<Id> = graph
@@ -109,7 +113,7 @@ impl<R: Real> Symbolic<R> {
             .take(MOST_STORED)
             .collect();
         let stored = fixed.iter().map(|&id| {
-            let tape = Tape::new::<R>(&mut graph, &[id], &[]);
+            let tape = Tape::new::<R>(&mut graph, &[id], &[], is_second_order);
             let mut values = vec![R::zero(); stretches.iter().map(|stretch| stretch.len).sum()];
             for &stretch in stretches {
                 let outputs = [&mut values[stretch.offset..][..stretch.len], &mut []];
@@ -118,7 +122,7 @@ impl<R: Real> Symbolic<R> {
             values
         });
         let stored = stored.collect();
-        (Tape::new::<R>(&mut graph, &outputs, &fixed), stored)
+        (Tape::new::<R>(&mut graph, &outputs, &fixed, is_second_order), stored)
     }
 }
 

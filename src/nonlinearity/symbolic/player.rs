@@ -40,12 +40,12 @@ type Target<'a, R> = (&'a mut [R], [R; 2]);
 
 impl Tape {
     /// Sets the entries of `values` that belong to its numbers.
-    pub(super) fn work_out<R: Real>(&self, time: f64, parameters: &[f64], values: &mut Vec<f64>) {
+    pub(super) fn work_out(&self, time: f64, parameters: &[f64], values: &mut Vec<f64>) {
         values.resize(values.len().max(self.numbers.last().map_or(0, |(id, _)| id.0 + 1)), 0.0);
         let input = |input| match input {
             Input::Time => time,
             Input::Parameter(index) => parameters.get(index).copied().unwrap_or(f64::NAN),
-            _ => R::min_positive_value().widen().cbrt(),
+            _ => self.tiny,
         };
         for &(id, node) in &self.numbers {
             values[id.0] = node.value(|operand| values[operand.0], input);
@@ -67,7 +67,7 @@ impl Tape {
         MEMORY.with_borrow_mut(|(numbers, lines)| {
             lines.resize_with(lines.len().max(self.temporaries), || Some(ZEROS.clone().into()));
             let numbers = self.constants.as_ref().unwrap_or_else(|| {
-                self.work_out::<R>(piece.time, piece.parameters, numbers);
+                self.work_out(piece.time, piece.parameters, numbers);
                 numbers
             });
             self.run(numbers, lines, &Inputs { piece, operands, stored }, outputs);
@@ -263,7 +263,7 @@ fn one_by_one<R: Real>(
     }
 }
 
-/// The first pass takes the four highest `coefficients`, and each later one takes three more.
+/// Each pass takes three more `coefficients`. The first takes fewer if need be, since 0·∞ would be NaN.
 #[inline(never)]
 fn horner<R: Real>(
     coefficients: &[Id],
@@ -275,13 +275,23 @@ fn horner<R: Real>(
         let own = coefficients.get(degree).map_or(R::zero(), |&id| factor * number(id));
         if degree == 0 { own + offset } else { own }
     };
-    let passes = (coefficients.len() - 1).div_ceil(3).max(1);
-    for pass in (0..passes).rev() {
-        let ([a, b, c, d], is_first) =
-            ([0, 1, 2, 3].map(|j| coefficient(3 * pass + j)), pass + 1 == passes);
-        let values = &mut *values;
-        dispatch!(Level::new(), _ => move for (value, &x) in values.iter_mut().zip(x) {
-            *value = ((if is_first { d } else { *value } * x + c) * x + b) * x + a;
+    let degree = coefficients.len() - 1;
+    for lowest in (0..degree.max(1)).step_by(3).rev() {
+        let ([a, b, c, d], values) = (array!(4, j => coefficient(lowest + j)), &mut *values);
+        macro_rules! each {
+            ($x:ident, $old:pat => $value:expr) => {
+                for (value, &$x) in values.iter_mut().zip(x) {
+                    let $old = *value;
+                    *value = $value;
+                }
+            };
+        }
+        dispatch!(Level::new(), _ => move match degree - lowest {
+            0 => values.fill(a),
+            1 => each!(x, _ => b * x + a),
+            2 => each!(x, _ => (c * x + b) * x + a),
+            3 => each!(x, _ => ((d * x + c) * x + b) * x + a),
+            _ => each!(x, old => ((old * x + c) * x + b) * x + a),
         });
     }
 }

@@ -58,6 +58,8 @@ pub(super) struct Tape {
     pub(super) constants: Option<Vec<f64>>,
     pub(super) operations: Vec<Operation>,
     pub(super) temporaries: usize,
+    /// The value of [`Input::Tiny`].
+    pub(super) tiny: f64,
 }
 
 /// Σ coefficients[j] · rowʲ.
@@ -85,12 +87,25 @@ impl From<Row> for Polynomial {
 
 impl Tape {
     /// Writes the `outputs`, and takes the nodes that are `stored` from their rows.
-    pub(super) fn new<R: Real>(graph: &mut Graph, outputs: &[Id], stored: &[Id]) -> Self {
+    pub(super) fn new<R: Real>(
+        graph: &mut Graph,
+        outputs: &[Id],
+        stored: &[Id],
+        is_second_order: bool,
+    ) -> Self {
         let is_number = |graph: &Graph, id: Id| {
             matches!(graph.nodes[id.0].1, Reach { field: false, position: false, .. })
         };
         let needed = graph.needed(outputs, |id| stored.contains(&id) || is_number(graph, id));
-        let mut writer = Writer { graph, tape: Self::default(), values: FxHashMap::default() };
+        // Higher derivatives have higher powers of its inverse. In `f32` the larger one could be seen in f.
+        let least = R::min_positive_value().widen();
+        let tiny = if is_second_order || size_of::<R>() == size_of::<f64>() {
+            least.cbrt()
+        } else {
+            least.sqrt()
+        };
+        let mut writer =
+            Writer { graph, tape: Self { tiny, ..Self::default() }, values: FxHashMap::default() };
         for &id in &needed {
             let value = match stored.iter().position(|&other| other == id) {
                 Some(index) => Row::Stored(index).into(),
@@ -118,7 +133,7 @@ impl Tape {
             .any(|(_, node)| matches!(node, Node::Input(Input::Time | Input::Parameter(_))))
         {
             let mut values = Vec::new();
-            tape.work_out::<R>(f64::NAN, &[], &mut values);
+            tape.work_out(f64::NAN, &[], &mut values);
             tape.constants = Some(values);
         }
         tape.reuse_temporaries();

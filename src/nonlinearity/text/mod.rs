@@ -30,7 +30,7 @@ pub struct Text {
     source: String,
     is_potential: bool,
     fields: Vec<String>,
-    parameter_names: Vec<String>,
+    pub(crate) parameter_names: Vec<String>,
     pub(crate) parameters: Vec<f64>,
 }
 
@@ -54,11 +54,6 @@ impl Text {
         Self { is_potential: true, ..Self::force(formula) }
     }
 
-    /// A formula in `t`, for [`Equation::with_text_drive`](crate::dynamic::Equation::with_text_drive).
-    pub fn drive(formula: &str) -> Self {
-        Self { fields: Vec::new(), ..Self::force(formula) }
-    }
-
     /// Names the fields, in place of the one `u`.
     pub fn with_fields(self, names: &[impl AsRef<str>]) -> Self {
         Self { fields: names.iter().map(|name| name.as_ref().trim().into()).collect(), ..self }
@@ -79,11 +74,16 @@ impl Text {
         Ok(Erased(formulas.into_kernel()))
     }
 
-    /// A drive, as a function of the time and the parameters.
-    pub(crate) fn function_of_time(&self) -> Result<impl Fn(f64, &[f64]) -> f64 + use<>> {
-        self.check_names(0)?;
+    /// A `formula` in t, as a function of the time and of the parameters that have these `names`.
+    pub(crate) fn function_of_time(
+        formula: &str,
+        names: &[String],
+    ) -> Result<impl Fn(f64, &[f64]) -> f64 + use<>> {
+        let text =
+            Self { fields: Vec::new(), parameter_names: names.into(), ..Self::force(formula) };
+        text.check_names(0)?;
         let Formulas { graph, forces, .. } =
-            self.formulas(&ValueType::REAL, 0).map_err(|mistake| mistake.within(&self.source))?;
+            text.formulas(&ValueType::REAL, 0).map_err(|mistake| mistake.within(formula))?;
         Ok(graph.into_function(forces[0]))
     }
 
@@ -163,4 +163,9 @@ impl Mistake {
     fn within(self, text: &str) -> Error {
         Error::InvalidText { text: text.into(), column: self.0, reason: self.1 }
     }
+}
+
+/// The form in which texts are compared.
+pub(crate) fn without_spaces(text: &str) -> String {
+    text.replace(char::is_whitespace, "")
 }

@@ -31,6 +31,8 @@ pub struct Checkpoint {
     pub(super) force: [Vec<f64>; 2],
     pub(super) occasion: Occasion,
     pub(super) has_curve: bool,
+    pub(super) drive: Vec<f64>,
+    pub(super) largest_change: f64,
     pub(super) shift: f64,
     pub(super) moment: Moment,
     pub(super) steps: u64,
@@ -63,6 +65,11 @@ impl Checkpoint {
     /// The boundary of each axis.
     pub fn boundaries(&self) -> &[Boundary] {
         &self.boundaries
+    }
+
+    /// Whether an end is driven. The [`boundaries`](Self::boundaries) do not hold the drive.
+    pub fn has_drive(&self) -> bool {
+        !self.drive.is_empty()
     }
 
     /// The first corner of the box.
@@ -131,6 +138,8 @@ impl Checkpoint {
             .list("force_probe", &self.force[1])?
             .list("background", &[self.occasion.time, self.occasion.tau, self.occasion.shift])?
             .scalar("has_b_hat", u8::from(self.has_curve))?
+            .list("drive", &self.drive)?
+            .scalar("largest_change", self.largest_change)?
             .scalar("shift", self.shift)?
             .scalar("tau", self.moment.tau)?
             .scalar("start_time", self.moment.origin)?
@@ -167,6 +176,8 @@ impl Checkpoint {
             force: Default::default(),
             occasion: Occasion::default(),
             has_curve: false,
+            drive: Vec::new(),
+            largest_change: 0.0,
             shift,
             moment: Moment { origin, index, tau },
             steps,
@@ -220,6 +231,10 @@ impl Checkpoint {
         let [time, tau, shift] = reader.array("background")?;
         self.occasion = Occasion { time, tau, shift };
         self.has_curve = reader.array::<u8, 1>("has_b_hat")? != [0];
+        if self.version >= 3 {
+            (self.drive, [self.largest_change]) =
+                (reader.list("drive")?, reader.array("largest_change")?);
+        }
         Ok(reader.array::<u8, 1>("between_steps")? != [0])
     }
 

@@ -18,6 +18,7 @@ use crate::equation::{Discrete, Occasion, Setting};
 use crate::error::{Error, Result};
 use crate::files::NpzWriter;
 use crate::formula::Level;
+use crate::nonlinearity::without_spaces;
 use crate::value::Real;
 
 /// The members that hold each stored level.
@@ -29,7 +30,7 @@ fn levels(neighbour: Neighbour) -> impl Iterator<Item = (Level, [&'static str; 2
 /// Those of the state shown, if that lies between two steps.
 const SHOWN: [&str; 2] = ["u_shown", "v_shown"];
 
-/// The member with the formula of a force from text.
+/// The member with the formulas that were given as text.
 const TEXT: &str = "force_text";
 
 impl<R: Real> Run<R> {
@@ -58,6 +59,8 @@ impl<R: Real> Run<R> {
             force: [discrete.forces(&u, &probe, self.moment.after(0.0)).values, probe],
             occasion: discrete.occasion,
             has_curve: curve.is_some(),
+            drive: self.equation().drive_setting(self.moment.window(0.0)).values,
+            largest_change: self.largest_change,
             shift: self.shift(),
             moment: self.moment,
             steps: self.steps,
@@ -66,12 +69,8 @@ impl<R: Real> Run<R> {
             guard: self.programs.watch.as_ref().map_or(Vec::new(), |watch| watch.export()),
         };
         drop(u);
-        let mut writer = checkpoint.write(NpzWriter::on(path, grid)?)?;
-        for Setting { name, values, .. } in discrete
-            .settings()
-            .into_iter()
-            .chain([self.equation().drive_setting(self.moment.window(0.0))])
-        {
+        let mut writer = checkpoint.write(NpzWriter::create_for(path, grid)?)?;
+        for Setting { name, values, .. } in discrete.settings() {
             writer = writer.list(name, &values)?;
         }
         if let Some(text) = self.equation().text() {
@@ -148,6 +147,7 @@ impl<R: Real> RunBuilder<R> {
             let is_ahead = (saved.time() - time) * run.tau() > 0.0;
             return if is_ahead { run.advance_to(saved.time()).map(|()| run) } else { Ok(run) };
         }
+        run.largest_change = saved.largest_change;
         if let Some(watch) = &mut run.programs.watch {
             watch.import(&saved.guard);
         }
@@ -171,9 +171,8 @@ impl<R: Real> RunBuilder<R> {
         let ranks = discrete.domain().ranks;
         let has_bath = saved.version >= 3 && !ranks.agree(reader.list::<f64>("bath"))?.is_empty();
         same("presence of a heat bath", &has_bath, &self.equation.bath.is_some())?;
-        let drive =
-            if saved.version >= 3 { ranks.agree(reader.list("drive"))? } else { Vec::new() };
-        same("presence of a driven end", &!drive.is_empty(), &self.equation.is_driven())?;
+
+        same("presence of a driven end", &saved.has_drive(), &self.equation.is_driven())?;
         if saved.version == 1 {
             same("damping", &0.0, &self.equation.damping)?;
             same("count of sponges", &0, &self.equation.sponge.iter().len())?;
@@ -185,14 +184,13 @@ impl<R: Real> RunBuilder<R> {
         }
         if let Some(given) = self.equation.text().filter(|_| reader.member(TEXT).is_ok()) {
             let text: Vec<u8> = ranks.agree(reader.list(TEXT))?;
-            let [saved, given] = [&*String::from_utf8_lossy(&text), given]
-                .map(|text| text.replace(char::is_whitespace, ""));
+            let [saved, given] = [&*String::from_utf8_lossy(&text), &given].map(without_spaces);
             same("text of the formulas", &saved, &given)?;
         }
         discrete.set_parameters(&saved.parameters)?;
         mismatch(
             "drive",
-            discrete.equation.drive_setting(saved.moment.window(0.0)).difference(&drive, 0.0),
+            discrete.equation.drive_setting(saved.moment.window(0.0)).difference(&saved.drive, 0.0),
         )?;
         discrete
             .settings()

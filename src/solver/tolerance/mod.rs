@@ -190,7 +190,9 @@ impl<R: Real> Trials<'_, R> {
                 contender.search.distance()
                     * if contender.scheme.to_string() == plain { HANDICAP } else { 1.0 }
             };
-            contenders.sort_by(|a, b| score(a).total_cmp(&score(b)));
+            if contenders.last().is_some_and(|last| score(last) < score(&contenders[0])) {
+                contenders.reverse();
+            }
         }
     }
 

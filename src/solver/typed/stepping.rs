@@ -143,8 +143,8 @@ impl<V: Value, const D: usize> Solver<V, D> {
     ///
     /// # Errors
     /// The error that ended this run, if any. [`Error::InvalidParameter`](crate::Error::InvalidParameter)
-    /// if a factor or the result is not finite, or if u would lose its jump or wall values. The solver
-    /// is then unchanged.
+    /// if a factor or the result is not finite, or if u would lose its jump or wall values.
+    /// [`Error::UnstableStep`](crate::Error::UnstableStep) if τ would pass the scheme's bound. The solver is then unchanged.
     pub fn scale_fields(&mut self, of_u: f64, of_v: f64) -> Result<()> {
         self.run.scale_fields(of_u, of_v)
     }
