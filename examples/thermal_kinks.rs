@@ -28,7 +28,7 @@ fn main() -> roughwave::Result<()> {
 
     solver.advance_to(2000.0)?;
     let mut correlations = [0.0; 2];
-    for time in solver.times(10.0, 20_000.0)?.progress() {
+    for time in solver.times(25.0, 60_000.0)?.progress() {
         solver.advance_to(time)?;
         let u = solver.u();
         for (sum, gap) in correlations.iter_mut().zip(GAPS) {
@@ -38,9 +38,11 @@ fn main() -> roughwave::Result<()> {
     // Kinks at the density n make the correlation fall as e^(−2nx).
     let density =
         (correlations[0] / correlations[1]).ln() / (2.0 * SPACING * (GAPS[1] - GAPS[0]) as f64);
-    // A dilute gas of kinks with the energy 2√2/3, and its first correction.
-    let barrier = 2.0 * SQRT_2 / 3.0 / TEMPERATURE;
-    let theory = (12.0 * barrier / PI).sqrt() * (-barrier).exp() * (1.0 - 71.0 / 72.0 / barrier);
+    // A dilute gas of kinks with the energy 2√2/3, and two corrections. The waves that are too short for the
+    // grid would have made a kink lighter.
+    let barrier = 2.0 * SQRT_2 / 3.0 / TEMPERATURE + 3.0 * SQRT_2 * SPACING / (PI * PI);
+    let corrections = 1.0 - 71.0 / 72.0 / barrier - 6299.0 / 10368.0 / (barrier * barrier);
+    let theory = (12.0 * barrier / PI).sqrt() * (-barrier).exp() * corrections;
     println!("{density:.4} kinks a unit of length; theory gives {theory:.4}\nwrote {PICTURE}");
     Ok(())
 }
