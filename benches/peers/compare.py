@@ -2,12 +2,13 @@
 
 Programs run in alternation, and a ratio is the median over the rounds, with its range. Programs
 that solve one problem must agree on the answer. It needs Linux, gcc and FFTW; the sections `python`
-and `race` need NumPy, JAX and `examples/python`, and `mpi` needs Open MPI.
+and `race` need NumPy, JAX and `examples/python`, and `mpi` and `model` need Open MPI.
 """
 
 import argparse
 import functools
 import json
+import math
 import os
 import re
 import statistics
@@ -190,6 +191,24 @@ def mpi(rounds: int) -> None:
     row(ratio(one, serial), ratio(one, two), ratio(threads, two), f"{shared[0] / whole[0]:.2f}")
 
 
+def model(rounds: int) -> None:
+    """Large runs of sLRI2, from the messages between two ranks and the work of one."""
+    subprocess.check_call(["mpicc", "-O2", HERE / "messages.c", "-o", WORK / "messages"])
+    messages, step = alternate([[*MPIRUN, 2, WORK / "messages"], ours(*problem("slri2", 3, 256))], rounds)
+    keys = ("us_a_message", "gb_a_second", "hidden_share")
+    latency, bandwidth, hidden = (statistics.median(values(messages, key)) for key in keys)
+    work_a_point = 1e-6 * statistics.median(values(step)) / 256**3
+    print(f"{latency} µs a message, {bandwidth} GB/s, {hidden} hidden, {1e9 * work_a_point:.1f} ns a point")
+    row("n", "ranks", "work, s", "sent by a rank, MB", "messages", "efficiency as measured", "at 1 GB/s and 2 µs")
+    for points, ranks in [(1024, 64), (1024, 4096), (2048, 2048), (4096, 16384)]:
+        work, sent = work_a_point * points**3 / ranks, 4 * 8 * points**3 * (ranks - 1) / ranks**2
+        subtrees = 4 ** math.ceil(math.log(2 * ranks, 4))
+        count = max(4 * subtrees * (ranks - 1) // ranks, math.ceil(sent / 2**18))
+        waits = (1e-6 * us * count + 1e-9 * sent / speed for us, speed in [(latency, bandwidth), (2, 1)])
+        shares = (f"{work / (work + (1 - max(hidden, 0)) * wait):.0%}" for wait in waits)
+        row(points, ranks, f"{work:.3f}", f"{sent / 1e6:.0f}", count, *shares)
+
+
 SECTIONS: dict[str, Callable[[int], None]] = {
     "c": against_c,
     "walls": walls,
@@ -198,6 +217,7 @@ SECTIONS: dict[str, Callable[[int], None]] = {
     "race": race,
     "memory": memory,
     "mpi": mpi,
+    "model": model,
 }
 
 if __name__ == "__main__":

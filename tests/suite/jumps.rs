@@ -74,6 +74,30 @@ fn a_loose_tolerance_holds_on_jumps() -> Result<()> {
     Ok(())
 }
 
+/// In a few steps the long waves converge fast, and hide the slow error of the jumps.
+#[test]
+fn a_few_steps_do_not_fool_the_estimate() -> Result<()> {
+    for (points, edges, height, strength, end, tolerance) in
+        [(1024, [214, 659], 1.947, 40.0, 0.12, 4.3e-4), (256, [45, 165], 4.804, -1.0, 0.19, 1.9e-3)]
+    {
+        let grid = Grid::new([points], [1.0])?.with_boundaries([Boundary::Neumann])?;
+        let plateau = |x: f64, edge: u32| {
+            f64::from((0.0..0.125).contains(&(x - f64::from(edge) / points as f64)))
+        };
+        let data = (
+            grid.sample(|[x]| height * (plateau(x, edges[0]) + 0.5 * plateau(x, edges[1]))),
+            grid.sample(|_| 0.0),
+        );
+        let equation = KleinGordon::new(grid, Force::new(move |u: f64| strength * u.sin()));
+        let exact = solve(equation.clone(), Lawson4, end / 2000.0, &data, end)?;
+        let found = Solver::builder(equation, WarpedGauss, end)
+            .norm(0.0)
+            .solve_to_tolerance(&data.0, &data.1, end, tolerance)?;
+        assert!(error(&found.solver, &exact, 0.0)? < tolerance, "{points} points");
+    }
+    Ok(())
+}
+
 #[test]
 fn at_a_given_step_the_race_follows_the_data_and_avoids_resonance() -> Result<()> {
     let (equation, jumps) = plateaus(8192)?;

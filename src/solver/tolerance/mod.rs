@@ -24,8 +24,8 @@ const DRIVEN_STEPS: f64 = 256.0;
 /// The first run resolves the slowest mode, unless that takes more steps than this.
 const MASSIVE_STEPS: f64 = 1024.0;
 
-/// The losing splitting keeps up while its runs are this many times shorter than the last will be.
-const RIVALRY: f64 = 12.0;
+/// The other splitting keeps up while the runs are this many times shorter than the last will be.
+const RIVALRY: f64 = 16.0;
 
 /// A [`Solution`](crate::Solution) with a [`Run`].
 #[derive(Clone, Debug)]
@@ -166,32 +166,34 @@ impl<R: Real> Trials<'_, R> {
     /// Compares runs of a splitting with each other. Of two, the one whose runs agree better goes on.
     fn meet(&mut self, schemes: &[Scheme], tolerance: f64) -> Result<Met<R>> {
         let search = self.search(&schemes[0], tolerance)?;
-        let mut contenders: Vec<_> = schemes
-            .iter()
-            .map(|scheme| Contender { scheme, search: search.clone(), ends: Vec::new() })
-            .collect();
-        let plain = splittings()[1].to_string();
+        let contender = |scheme| Contender { scheme, search: search.clone(), ends: Vec::new() };
+        let (mut leader, mut rival) = (contender(&schemes[0]), schemes.get(1).map(contender));
+        let (span, plain) = (self.span(), splittings()[1].to_string());
+        let is_plain = |contender: &Contender<'_, R>| contender.scheme.to_string() == plain;
+        let score = |contender: &Contender<'_, R>| {
+            contender.search.distance() * if is_plain(contender) { HANDICAP } else { 1.0 }
+        };
         loop {
-            let (planned, span) = (contenders[0].search.planned_steps()?, self.span());
-            let may_resonate =
-                contenders.iter().any(|contender| contender.scheme.to_string() == plain);
+            let (planned, may_resonate) =
+                (leader.search.planned_steps()?, rival.is_some() || is_plain(&leader));
             let is_calm =
                 |steps: &u64| !(may_resonate && resonates(&self.discrete, span / *steps as f64));
             let steps = (planned..=planned + 2 + planned / 4).find(is_calm).unwrap_or(planned);
-            for index in 0..contenders.len() {
-                let leader = &contenders[0].search;
-                if index > 0 && leader.runs() > 2 && RIVALRY * steps as f64 > leader.foreseen {
-                    contenders.truncate(1);
-                } else if let Some(met) = self.try_steps(&mut contenders[index], steps)? {
+            if let Some(met) = self.try_steps(&mut leader, steps)? {
+                return Ok(met);
+            }
+            let Some((pair, foreseen)) = leader.search.outlook() else { continue };
+            rival = rival.filter(|_| RIVALRY * steps as f64 <= foreseen);
+            let Some(rival) = &mut rival else { continue };
+            for steps in pair {
+                if steps > rival.search.last_steps()
+                    && let Some(met) = self.try_steps(rival, steps)?
+                {
                     return Ok(met);
                 }
             }
-            let score = |contender: &Contender<'_, R>| {
-                contender.search.distance()
-                    * if contender.scheme.to_string() == plain { HANDICAP } else { 1.0 }
-            };
-            if contenders.last().is_some_and(|last| score(last) < score(&contenders[0])) {
-                contenders.reverse();
+            if score(rival) < score(&leader) {
+                std::mem::swap(rival, &mut leader);
             }
         }
     }

@@ -23,7 +23,9 @@ const CAUTION: f64 = 1.5;
 /// same way, and if they do not.
 const LEAST_SHARES: (f64, f64) = (0.5, 1.3);
 /// From this cosine on they do.
-const ALIGNED: f64 = 0.95;
+const ALIGNED: f64 = 0.98;
+/// With fewer steps, the falling error of the long waves can hide that of a jump, which has order 1.
+const FEW_STEPS: f64 = 16.0;
 /// A leap aims at this share of the tolerance.
 const AIM: f64 = 0.7;
 /// A lower order than this is no convergence.
@@ -48,8 +50,7 @@ pub(super) struct Search {
     progress: (f64, f64),
     /// The order that the runs before the last one had.
     earlier_order: f64,
-    /// The steps that the last run is foreseen to need.
-    pub(super) foreseen: f64,
+    foreseen: f64,
     best: f64,
     failure: Option<Error>,
 }
@@ -125,8 +126,14 @@ impl Search {
         self.runs.last().and_then(|(_, distance)| *distance).unwrap_or(f64::INFINITY)
     }
 
-    pub(super) fn runs(&self) -> usize {
-        self.runs.len()
+    pub(super) fn last_steps(&self) -> u64 {
+        self.steps as u64
+    }
+
+    /// After three runs: the steps of the last two, and those that the final one is foreseen to need.
+    pub(super) fn outlook(&self) -> Option<([u64; 2], f64)> {
+        let [.., _, (second, _), (third, _)] = self.runs[..] else { return None };
+        Some(([second as u64, third as u64], self.foreseen))
     }
 
     pub(super) fn note_failure(&mut self, steps: f64, failure: Error) {
@@ -161,7 +168,9 @@ impl Search {
         };
         let gain = |ratio: f64| ratio.powf(order) - 1.0;
         let modelled = near / gain(steps / second);
-        let estimate = (least_share * near).max(CAUTION * modelled) + round_off;
+        let may_hide = alignment < ALIGNED && steps < self.resolving_steps.min(FEW_STEPS);
+        let hidden = if may_hide { least_share * near / (steps / second - 1.0) } else { 0.0 };
+        let estimate = (least_share * near).max(CAUTION * modelled).max(hidden) + round_off;
         self.best = self.best.min(estimate);
         // Where two runs differ by round-off alone, no order can be fitted.
         let converges = order > LEAST_ORDER || far.max(near) < 0.01 * self.tolerance;
@@ -175,9 +184,15 @@ impl Search {
             near / gain(steps / second) * (least_share * gain(CLOSE)).max(CAUTION);
         let room = AIM * (self.tolerance - round_off).max(0.1 * self.tolerance);
         // A low order early on is seldom the true one, and would leap too far.
-        let shortfall = (after_close_pair / room).powf(fitted.max(self.order.min(2.0)).recip());
-        let leap = if near < 0.1 { shortfall / CLOSE } else { 2.0 };
+        let hoped = self.order.min(if alignment >= ALIGNED { 2.0 } else { 2.5 });
+        let shortfall = (after_close_pair / room).powf(fitted.max(hoped).recip());
+        let mut leap = if near < 0.1 { shortfall / CLOSE } else { 2.0 };
         self.foreseen = CLOSE * leap * steps;
+        if alignment < ALIGNED && leap * steps <= 64.0 * self.most_steps {
+            // Such errors collapse once every mode is resolved, and no earlier run foretells by how much.
+            let resolved = CLOSE * self.resolving_steps;
+            leap = if second < resolved { leap.min(resolved / steps) } else { leap };
+        }
         if leap * steps > 64.0 * self.most_steps {
             self.planned = leap * steps;
         } else if leap > CLOSE {
