@@ -30,7 +30,7 @@ fn main() -> roughwave::Result<()> {
         let mut solver = Solver::new(equation, WarpedGauss, 0.1, &rest, &rest)?;
 
         let (mut energies, mut threshold) = (Vec::new(), f64::NAN);
-        for time in solver.times(1.15 * RISE, 10.0)? {
+        for time in solver.times(10.0, 1.15 * RISE)? {
             if threshold.is_nan() {
                 let arrival =
                     solver.advance_until(time, |solver| Ok(solver.at([20.0])?.0.abs() - 0.3))?;
