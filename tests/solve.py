@@ -56,6 +56,22 @@ class Solve(unittest.TestCase):
             assert_allclose(result["energies"], 15 * (frequency**2 / 4 - 1 / 64), rtol=1e-4)
             self.assertEqual(result["t"], -0.255)
 
+    def test_drives_both_ends_by_formulas(self) -> None:
+        x = (np.arange(128) + 0.5) / 128
+        np.savez("wave.npz", u=np.sin(-2 * x), v=2 * np.cos(-2 * x))
+        box = "--length 1 --f zero --param W=4 --boundary Value:sin(max(W*t/2,0))/slope:-W/2*cos(2*t-2)"
+        solve(f"{box} --u0 wave.npz --t-end 0.555 --checkpoint run.npz")
+        result = solve(f"{box} --resume run.npz --t-end 2")
+        assert_allclose(result["u"], np.sin(4 - 2 * x), atol=1e-6)
+        for flags, cause in [
+            ("--resume run.npz --with-changes", "--boundary"),
+            (f"{box.replace('2*t-2', '2*t-3')} --resume run.npz", "2*t-3"),
+            (f"{box} --scheme slri2", "warped-gauss"),
+            ("--boundary value:sin(x)/neumann", "sin(x)"),
+            ("--shape 8,8 --boundary value:t/neumann", "1D"),
+        ]:
+            self.assertIn(cause, attempt(flags).stderr, flags)
+
     def test_meets_a_tolerance_on_the_breather(self) -> None:
         x = np.arange(512) * 80 / 512 - 40
         envelope = 0.8 / np.cosh(0.8 * x)

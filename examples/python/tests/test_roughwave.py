@@ -226,3 +226,10 @@ def test_refusals_about_a_bath_are_in_pythons_words():
         roughwave.Solver(*DATA).set_temperature(1)
     with pytest.raises(ValueError, match="in a loop"):
         roughwave.Solver(*DATA, damping=1, temperature=1).advance_until(1, lambda now: now.t)
+
+
+def test_a_driven_end_sends_a_wave():
+    x = (np.arange(256) + 0.5) / 64
+    boundary = "value:a*t^4/neumann"
+    run = roughwave.solve(0 * x, length=4, f="zero", boundary=boundary, params={"a": 2}, t_end=1)
+    assert_allclose(run.u, 2 * np.maximum(1 - x, 0) ** 4, atol=1e-5)

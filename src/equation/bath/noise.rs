@@ -15,6 +15,7 @@ use crate::equation::Discrete;
 use crate::error::{Result, require};
 use crate::flow::Flow;
 use crate::fourier::{SpectrumMut, check_room};
+use crate::simd::{array, dispatch};
 use crate::value::Real;
 use crate::value::quad::QUAD;
 
@@ -27,8 +28,8 @@ pub(crate) struct Noise {
     /// For each slot, a hash of its wavenumber, and its noise over that of a unit oscillator.
     keys: Vec<u64>,
     factors: Vec<f64>,
-    /// For each of [`Flow::squares`].
-    cholesky: Vec<[f64; 3]>,
+    /// For each four of [`Flow::squares`].
+    cholesky: Vec<[[f64; QUAD]; 3]>,
 }
 
 /// The finaliser of SplitMix64, in which each bit of the result depends on all of `x`.
@@ -93,8 +94,13 @@ impl Noise {
             factors: table.row(1).to_vec(),
             cholesky: flow
                 .squares(flow.shift)
-                .into_iter()
-                .map(|square| cholesky(tau, square, flow.damping))
+                .as_chunks::<QUAD>()
+                .0
+                .iter()
+                .map(|squares| {
+                    let lanes = squares.map(|square| cholesky(tau, square, flow.damping));
+                    from_fn(|entry| lanes.map(|lane| lane[entry]))
+                })
                 .collect(),
         }))
     }
@@ -120,21 +126,20 @@ impl Noise {
                     #[inline(always)]
                     |&(keys, stream), normals, pass| draw(keys, stream, normals, pass),
                 );
-                for (at, slot) in (first..first + keys.len()).enumerate().step_by(QUAD) {
-                    let entries = &self.cholesky[start + branch.symbols.index(slot)..][..QUAD];
-                    let (factors, u, v) = (
-                        &self.factors[slot..][..QUAD],
-                        &mut u[slot..][..QUAD],
-                        &mut v[slot..][..QUAD],
-                    );
-                    let normals = [&normals[0][at..][..QUAD], &normals[1][at..][..QUAD]];
-                    for (lane, [a, b, c]) in entries.iter().enumerate() {
-                        let [z, other] = normals
-                            .map(|normals| amplitude * factors[lane] * f64::from(normals[lane]));
-                        u[lane] += R::of(a * z);
-                        v[lane] += R::of(b * z + c * other);
-                    }
-                }
+                let slots = first..first + keys.len();
+                let [u, v] = [&mut u[slots.clone()], &mut v[slots.clone()]]
+                    .map(|slots| slots.as_chunks_mut::<QUAD>().0);
+                let (factors, [z, other]) = (
+                    self.factors[slots].as_chunks::<QUAD>().0,
+                    normals.each_ref().map(|all| all.as_chunks::<QUAD>().0),
+                );
+                dispatch!(Level::new(), _ => for (at, ((u, v), factors)) in u.iter_mut().zip(v).zip(factors).enumerate() {
+                    let [a, b, c] = self.cholesky[(start + branch.symbols.index(first + QUAD * at)) / QUAD];
+                    let sizes = array!(QUAD, j => amplitude * factors[j]);
+                    let (z, other) = (array!(QUAD, j => sizes[j] * f64::from(z[at][j])), array!(QUAD, j => sizes[j] * f64::from(other[at][j])));
+                    let sums = (array!(QUAD, j => u[j] + R::of(a[j] * z[j])), array!(QUAD, j => v[j] + R::of(b[j] * z[j] + c[j] * other[j])));
+                    (*u, *v) = sums;
+                });
             }
         }
     }

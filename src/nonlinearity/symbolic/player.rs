@@ -197,6 +197,7 @@ fn perform<'a, R: Real>(
         }
         Work::Sum => each!([a, b] => a + b),
         Work::Product => each!([a, b] => a * b),
+        Work::MultiplyAdd => each!([a, b, c] => a * b + c),
         Work::Choice => each!([a, b, c, d] => chosen([a, b, c, d])),
         Work::Apply(Function::Sin) => each!([x] => quick::<R, false>(x)),
         Work::Apply(Function::Cos) => each!([x] => quick::<R, true>(x)),

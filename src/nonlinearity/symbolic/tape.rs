@@ -38,6 +38,8 @@ pub(super) enum Work {
     SinAndCos,
     Sum,
     Product,
+    /// a·b + c.
+    MultiplyAdd,
     Power,
     Choice,
 }
@@ -119,6 +121,12 @@ impl Tape {
         }
         let outputs: Vec<Polynomial> = outputs.iter().map(|id| writer.values[id].clone()).collect();
         outputs.iter().enumerate().for_each(|(index, _)| writer.output(index, &outputs));
+
+        let mut index = 0;
+        while index < writer.tape.operations.len() {
+            // A fusion removes an earlier operation.
+            index += usize::from(writer.fuse(index, 0).or_else(|| writer.fuse(index, 1)).is_none());
+        }
 
         let Writer { graph, mut tape, .. } = writer;
         let used: Vec<Id> = tape.operations.iter().flat_map(Operation::numbers).collect();
@@ -260,6 +268,40 @@ impl Writer<'_> {
             return None;
         }
         Some(Polynomial { row, coefficients })
+    }
+
+    /// If the operation `index` is a sum, and its source at this `side` is a product or a quadratic that
+    /// nothing else reads, makes one operation of the two.
+    fn fuse(&mut self, index: usize, side: usize) -> Option<()> {
+        let (operations, graph) = (&mut self.tape.operations, &mut *self.graph);
+        let Operation { work: Work::Sum, sources, .. } = &operations[index] else { return None };
+        let (Affine { row, offset_and_factor: [offset, factor] }, mut addend) =
+            (sources[side], sources[1 - side]);
+        let writer = operations[..index].iter().position(|each| each.targets[0].row == row)?;
+        let (mut a, b, constant) = match (&operations[writer].work, &operations[writer].sources[..])
+        {
+            (Work::Product, &[a, b]) => (a, b, ZERO),
+            (Work::Polynomial(terms), &[x]) if terms.len() == 3 => {
+                (Affine { offset_and_factor: [terms[1], terms[2]], ..x }, x, terms[0])
+            }
+            _ => return None,
+        };
+        if operations
+            .iter()
+            .flat_map(|each| &each.sources)
+            .filter(|source| source.row == row)
+            .count()
+            > 1
+        {
+            return None;
+        }
+        a.offset_and_factor = a.offset_and_factor.map(|number| graph.product(factor, number));
+        addend.offset_and_factor[0] =
+            graph.dot(&[addend.offset_and_factor[0], offset, constant], &[ONE, ONE, factor]);
+        (operations[index].work, operations[index].sources) =
+            (Work::MultiplyAdd, vec![a, b, addend]);
+        operations.remove(writer);
+        Some(())
     }
 
     /// An operation whose result only this output needs writes it directly.
