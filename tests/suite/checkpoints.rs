@@ -179,6 +179,56 @@ fn files_of_version_2_open_whole() -> Result<()> {
 }
 
 #[test]
+fn files_of_version_3_open_whole() -> Result<()> {
+    use roughwave::nonlinearity::Text;
+    use roughwave::{End, Side};
+    // The wave sin(t − x), saved between two steps.
+    let grid =
+        Grid::new([32], [1.0])?.with_boundaries([Boundary::Ends(End::DIRICHLET, End::NEUMANN)])?;
+    let free =
+        KleinGordon::<f64, 1>::from_text(grid, &Text::force("g*u").with_parameter("g", 0.0))?;
+    let driven = roughwave::dynamic::Equation::from(free)
+        .with_text_drive(Side::Last, "-cos(t - 1)", &[("g", 0.0)])?
+        .with_text_drive(Side::First, "sin(t)", &[("g", 0.0)])?;
+    let mut run = roughwave::dynamic::RunBuilder::new(driven, WarpedGauss, 0.05)
+        .resume(fixture().with_file_name("checkpoint_v3_driven.npz"))?;
+    assert_eq!(run.time(), 0.52);
+    run.advance_to(2.0)?;
+    assert!(
+        gap(&roughwave::ndarray::Array1::from(run.u()?), &grid.sample(|[x]| (2.0 - x).sin()))
+            < 1e-5
+    );
+
+    // A seed must give the same path in every release.
+    let grid = Grid::new([16], [4.0])?;
+    let builder = Solver::builder(
+        KleinGordon::new(grid, Phi4).with_damping(1.0).with_bath(0.3, 7),
+        WarpedGauss,
+        0.1,
+    );
+    let mut whole = builder.clone().start(&grid.sample(|_| 0.0), &grid.sample(|_| 0.0))?;
+    let mut resumed = builder.resume(fixture().with_file_name("checkpoint_v3_bath.npz"))?;
+    resumed.advance_to(3.0).and(whole.advance_to(3.0))?;
+    assert_close(&fields(&resumed), &fields(&whole), 1e-5, "resumed");
+    Ok(())
+}
+
+#[test]
+fn a_resumed_run_knows_how_much_the_force_has_changed_inside() -> Result<()> {
+    let grid = Grid::new([64], [10.0])?.centred().with_boundaries([Boundary::Dirichlet])?;
+    let text = roughwave::nonlinearity::Text::force("sin(t)*exp(-x^2) + 0.001*sin(0.7*t)");
+    let (builder, (_folder, path)) =
+        (Solver::builder(KleinGordon::from_text(grid, &text)?, Gauss, 0.01), scratch_file());
+    let mut whole = builder.clone().start(&grid.sample(|_| 0.0), &grid.sample(|_| 0.0))?;
+    whole.advance_to(3.13)?;
+    whole.save(&path)?;
+    let mut resumed = builder.resume(&path)?;
+    resumed.advance_to(4.0).and(whole.advance_to(4.0))?;
+    assert_close(&fields(&resumed), &fields(&whole), 0.0, "resumed");
+    Ok(())
+}
+
+#[test]
 fn every_kind_of_box_resumes_bit_for_bit() -> Result<()> {
     use Boundary::{Dirichlet, Jump, Neumann, Periodic};
     let (_folder, path) = scratch_file();
