@@ -25,7 +25,7 @@ const DRIVEN_STEPS: f64 = 256.0;
 const MASSIVE_STEPS: f64 = 1024.0;
 
 /// The other splitting keeps up while the runs are this many times shorter than the last will be.
-const RIVALRY: f64 = 16.0;
+const RIVALRY: f64 = 32.0;
 
 /// A [`Solution`](crate::Solution) with a [`Run`].
 #[derive(Clone, Debug)]

@@ -187,7 +187,7 @@ impl Search {
         let hoped = self.order.min(if alignment >= ALIGNED { 2.0 } else { 2.5 });
         let shortfall = (after_close_pair / room).powf(fitted.max(hoped).recip());
         let mut leap = if near < 0.1 { shortfall / CLOSE } else { 2.0 };
-        self.foreseen = CLOSE * leap * steps;
+        self.foreseen = steps * (after_close_pair / room).powf(fitted.max(1.0).recip());
         if alignment < ALIGNED && leap * steps <= 64.0 * self.most_steps {
             // Such errors collapse once every mode is resolved, and no earlier run foretells by how much.
             let resolved = CLOSE * self.resolving_steps;
