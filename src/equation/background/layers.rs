@@ -9,7 +9,7 @@ use crate::value::{Real, epsilon};
 
 /// What a layer is 1 in at its own wall. It leaves the other conditions of both walls as they are.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
+enum Role {
     /// The second derivative, at a wall that fixes u.
     Bend,
     Value,
@@ -19,9 +19,9 @@ pub(super) enum Role {
 /// A layer at the first `end` of the axis or at the last, for one real component.
 #[derive(Clone, Copy)]
 pub(in crate::equation) struct Layer {
-    pub(super) role: Role,
-    pub(super) end: usize,
-    pub(super) component: usize,
+    role: Role,
+    end: usize,
+    component: usize,
     /// The length of the box, over the thickness of the layer.
     z: f64,
     is_held_opposite: bool,
@@ -96,7 +96,7 @@ impl<R: Real> Discrete<R> {
         let line = |domain: &Domain| {
             self.ramp(&domain.with_ends(|end| if end.is_value() { end } else { End::NEUMANN }))
         };
-        let profile = |domain: &Domain| self.profile(domain, Some(line(domain)), &layers);
+        let profile = |domain: &Domain| self.profile(domain, line(domain), &layers);
         Ok((self.domain().has_ramp() || !layers.is_empty())
             .then(|| (profile(self.domain()).values, profile(&self.sampled))))
     }
@@ -151,15 +151,13 @@ impl<R: Real> Discrete<R> {
         Ok(stiffness.into_iter().enumerate().map(layer).collect())
     }
 
-    /// The values of a `line`, if there is one, plus multiples of `layers`, on the points of `domain`.
+    /// `values`, which must lie on a line, plus multiples of `layers`, on the points of `domain`.
     pub(in crate::equation) fn profile(
         &self,
         domain: &Domain,
-        line: Option<Vec<R>>,
+        mut values: Vec<R>,
         layers: &[(Layer, f64)],
     ) -> Profile<R> {
-        let mut values =
-            line.unwrap_or_else(|| vec![R::zero(); domain.own_points() * self.components()]);
         let (axis, count, mut source) = (domain.axes[0], self.components(), values.clone());
         for (at, (value, source)) in values.iter_mut().zip(&mut source).enumerate() {
             let (s, mut sums) =

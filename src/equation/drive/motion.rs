@@ -13,6 +13,7 @@ use super::{Series, Window};
 use crate::equation::Discrete;
 use crate::error::Result;
 use crate::fourier::{SpectrumMut, Stretch, row};
+use crate::grid::Domain;
 use crate::simd::dispatch;
 use crate::value::Real;
 
@@ -57,9 +58,9 @@ impl<R: Real> Discrete<R> {
         };
         let wall = |end: usize| -> Result<Wall<R>> {
             let (layers, number) = (self.driven_layers(end)?, ends[end].number());
-            let shape = |domain, which: usize| {
+            let shape = |domain: &Domain, which: usize| {
                 let layers: Vec<_> = layers.iter().map(|pair| (pair[which], 1.0)).collect();
-                self.profile(domain, None, &layers).values
+                self.profile(domain, self.ramp(&domain.homogeneous()), &layers).values
             };
             let spectrum = |which| self.spectra[1].analyse("a layer", &shape(self.domain(), which));
             Ok(Wall {

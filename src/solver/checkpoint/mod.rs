@@ -171,7 +171,6 @@ impl<R: Real> RunBuilder<R> {
         let ranks = discrete.domain().ranks;
         let has_bath = saved.version >= 3 && !ranks.agree(reader.list::<f64>("bath"))?.is_empty();
         same("presence of a heat bath", &has_bath, &self.equation.bath.is_some())?;
-
         same("presence of a driven end", &saved.has_drive(), &self.equation.is_driven())?;
         if saved.version == 1 {
             same("damping", &0.0, &self.equation.damping)?;
